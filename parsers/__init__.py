@@ -1,0 +1,53 @@
+"""Reads GAMESS-, Gaussian- and AMSOL-style decks into frozen job plans. Internal: see `solvent.run`."""
+
+from __future__ import annotations
+
+import re
+from importlib import import_module
+from pathlib import Path
+
+from parsers import text
+from parsers.draft import Draft
+from parsers.errors import DeckError
+from parsers.plan import Job
+
+_GROUP = re.compile(r"\s*\$(CONTRL|CONTROL|DATA|BASIS|SMX|PCM|SYSTEM)\b", re.IGNORECASE)
+_AMSOL_WORD = re.compile(r"(?<!\S)(AM1|PM[3-7]|MNDO|1SCF|SM[1-5]\S*|CHARGE=\S*|SOLVNT=\S*)(?!\S)", re.IGNORECASE)
+
+
+def _dialect(lines: list[text.Line]) -> str:
+    content = [line for line in lines if not line.blank and line.text.lstrip()[0] not in "!*"]
+    if not content:
+        raise DeckError("the deck is empty", "See inputs/ for examples.", 1)
+    groups = sum(_GROUP.match(line.text) is not None for line in content)
+    if groups < 2:  # one such line could be a title
+        if content[0].text.lstrip()[0] in "%#@":
+            return "Gaussian"
+        if _AMSOL_WORD.search(content[0].text) and "$" not in content[0].text:
+            return "AMSOL"
+    if groups:
+        return "GAMESS"
+    fix = "A deck has a $DATA group (GAMESS), starts with a # route (Gaussian), or starts with AM1 or PM3 (AMSOL)."
+    raise content[0].error("this is no deck of a known dialect", fix)
+
+
+def read_deck(data: bytes, file: str = "<deck>", folder: Path = Path()) -> list[Job]:
+    """The deck's jobs. `file` is its name in messages; paths within it are relative to `folder`."""
+    try:
+        lines = text.split_lines(data)
+        dialect = _dialect(lines)
+        jobs: list[Job] = import_module(f"parsers.{dialect.lower()}").read(lines, Draft(dialect, file, folder))
+    except DeckError as error:
+        raise DeckError(error.cause, error.fix, error.line, file) from None
+    return jobs
+
+
+def read_file(path: Path) -> list[Job]:
+    try:
+        with path.open("rb") as stream:
+            data = text.read_bytes(stream)
+    except OSError as error:
+        raise DeckError(f"the deck cannot be read: {error.strerror}", "Check its path.", file=str(path)) from None
+    except DeckError as error:
+        raise DeckError(error.cause, error.fix, file=str(path)) from None
+    return read_deck(data, str(path), path.parent)
