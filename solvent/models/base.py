@@ -1,0 +1,125 @@
+"""The interface between a solvent model and a Hamiltonian. Atomic units, unless a name says otherwise."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+
+from parsers.plan import Job, Solvation
+from solvent.resources import Budget
+from solvent.units import Array
+
+if TYPE_CHECKING:
+    from solvent.cavity.smooth import SmoothSurface
+    from solvent.hamiltonians.abinitio.probes import Probes
+
+
+class Solute(Protocol):
+    """What a model may ask of the molecule at one geometry."""
+
+    symbols: tuple[str, ...]
+    coordinates: Array  # (atoms, 3)
+    core_charges: Array  # (atoms,)
+    first_orbital: Array  # (atoms + 1,): where each atom's basis functions start
+    overlap: Array | None  # None in an orthonormal basis
+    coulomb_kcal_angstrom: float  # e^2, in the Hamiltonian's own constants
+    budget: Budget
+
+    def electron_count(self) -> int: ...
+
+    def gas_density(self) -> Array:
+        """The converged density without solvent."""
+
+    def orbital_norms(self, convention: str) -> Array:
+        """Divisors that scale the basis functions for a Lowdin analysis."""
+
+    def overlap_gradient(self, weights: Array) -> Array:
+        """The nuclear gradient of sum(weights * overlap), for symmetric weights."""
+
+    def probes(self, points: Array, exponents: Array | None = None, normals: Array | None = None) -> Probes:
+        """Integrals of the electrons' potential at points."""
+
+
+@dataclass
+class Analysis:
+    """What a model has to report."""
+
+    terms: dict[str, float]  # kcal/mol: polarization, and any of cds, cavitation, dispersion, repulsion
+    charges: list[float] | None = None  # the model's own partial charges, if it has any
+    charge_kind: str = ""
+    atoms: dict[str, list[Any]] = field(default_factory=dict)  # columns of the per-atom table
+    molecular_tension: float | None = None  # cal/(mol angstrom^2), on the whole exposed area
+    facts: dict[str, float] = field(default_factory=dict)  # label: value
+
+
+class ReactionField(ABC):
+    """A model at one geometry. Every density is the total one, alpha plus beta."""
+
+    held: Any = None  # discrete choices made at this geometry, as JSON data; `Model.prepare` can impose them
+
+    @abstractmethod
+    def respond(self, density: Array) -> tuple[float, Array]:
+        """All of the solvent's free energy, and its term in the Fock matrix."""
+
+    @abstractmethod
+    def gradient(self, density: Array) -> Array:
+        """The nuclear gradient of that energy at fixed density."""
+
+    @abstractmethod
+    def analyse(self, density: Array) -> Analysis: ...
+
+    def settle(self, density: Array) -> bool:
+        """Revise discrete choices for a converged density. False asks for another SCF."""
+        return True
+
+    def residual(self, density: Array) -> Array | None:
+        """The energy's derivative by the density, less the Fock term; None where they are equal."""
+        return None
+
+    def gas_derivative(self, density: Array) -> Array | None:
+        """The energy's derivative by the gas-phase density, if it uses that."""
+        return None
+
+    def response(self, density: Array, change: Array) -> Array:
+        """The derivative of trace(change @ Fock term) by the density. Needed for MP2, or with a residual."""
+        raise NotImplementedError
+
+    def relaxed_gradient(self, density: Array, change: Array) -> Array:
+        """The nuclear gradient of energy + trace(change @ Fock term). Needed with `response`."""
+        raise NotImplementedError
+
+
+class Model(ABC):
+    """A model with its options resolved. The constructor refuses what it cannot do, and loads no engine."""
+
+    OPTIONS: ClassVar[frozenset[str]]  # the optional fields of `Solvation` that it honours
+
+    def __init__(self, job: Job, options: Solvation) -> None:
+        self.settings: dict[str, str] = {"SOLVENT MODEL": options.model}  # label: text, for the report
+        self.notes: list[str] = []
+        self.exact_gradient = True
+        self.continuous = True  # False if the energy has small jumps that `held` does not remove
+        self.scf_tolerance = 1.0  # tighter than usual if the SCF does not minimise the free energy
+        self.uses_gas_density = False
+        self.mp2_gradient = False
+        self.analytic_hessian = False
+        self.held_name = ""  # what `ReactionField.held` is, in words
+
+    @abstractmethod
+    def prepare(self, solute: Solute, held: Any = None) -> ReactionField: ...
+
+    def conductor(self, coordinates: Array, held: Any) -> tuple[SmoothSurface, float]:
+        """The surface and the dielectric constant. Needed with `analytic_hessian`."""
+        raise NotImplementedError
+
+    def geometric_gradient(self, coordinates: Array, held: Any) -> Array:
+        """The gradient of the terms that do not depend on the density. Needed with `analytic_hessian`."""
+        raise NotImplementedError
+
+
+def require_elements(job: Job, what: str, elements: Collection[str]) -> None:
+    for symbol in job.molecule.symbols:
+        if symbol not in elements:
+            raise job.error(symbol, f"{what} has no parameters for {symbol}", f"It covers {' '.join(elements)}.")

@@ -1,0 +1,1 @@
+"""The models with an apparent charge on the cavity's surface."""

@@ -1,0 +1,69 @@
+"""A surface model at one geometry: its electrostatics, plus the terms that depend on the geometry alone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from solvent.cavity.surface import Slopes, Surface
+from solvent.models.base import Analysis, ReactionField
+from solvent.units import ANGSTROM_PER_BOHR, KCAL_PER_HARTREE, Array
+
+if TYPE_CHECKING:
+    from solvent.models.surface.electrostatics import Electrostatics
+
+
+@dataclass
+class Extras:
+    """Non-electrostatic terms in kcal/mol, and the gradient of their sum in atomic units."""
+
+    gradient: Array
+    terms: dict[str, float] = field(default_factory=dict)
+
+
+class SurfaceField(ReactionField):
+    def __init__(
+        self, centres: Array, surface: Surface, electrostatics: Electrostatics, extras: Extras, held: Any, fixed: bool
+    ) -> None:
+        self._centres, self.surface, self._electrostatics, self.extras = centres, surface, electrostatics, extras
+        self.held, self._fixed = held, fixed
+
+    def respond(self, density: Array) -> tuple[float, Array]:
+        energy, weights = self._electrostatics.energy(density)
+        extra = sum(self.extras.terms.values()) / KCAL_PER_HARTREE
+        return energy + extra, self._electrostatics.sources.electrons.operator(weights)
+
+    def response(self, density: Array, change: Array) -> Array:
+        return self._electrostatics.sources.electrons.operator(self._electrostatics.response(density, change))
+
+    def residual(self, density: Array) -> Array | None:
+        weights = self._electrostatics.residual(density)
+        return None if weights is None else self._electrostatics.sources.electrons.operator(weights)
+
+    def gradient(self, density: Array) -> Array:
+        return self.relaxed_gradient(density, None)
+
+    def relaxed_gradient(self, density: Array, change: Array | None) -> Array:
+        slopes = Slopes(len(self.surface.areas), len(self._centres))
+        self._electrostatics.pull(density, change, slopes)
+        return slopes.atoms if self._fixed else slopes.atoms + self.surface.pull(slopes) + self.extras.gradient
+
+    def analyse(self, density: Array) -> Analysis:
+        surface, radii = self.surface, self.held["radii"]
+        areas = np.bincount(surface.sphere, surface.areas, len(self._centres)) * ANGSTROM_PER_BOHR**2
+        atoms = {
+            "radius": radii["bare"],
+            "scale": radii["scales"],
+            "cavity_area": areas[: len(self._centres)].tolist(),
+            "reason": radii["reasons"],
+        }
+        facts = {
+            "CAVITY AREA": float(areas.sum()),
+            "CAVITY VOLUME": surface.volume(self._centres) * ANGSTROM_PER_BOHR**3,
+            "SURFACE ELEMENTS": len(surface.areas),
+            "ADDED SPHERES": len(self.held["spheres"]),
+        }
+        polarization = self._electrostatics.energy(density)[0] * KCAL_PER_HARTREE
+        return Analysis({"polarization": polarization} | self.extras.terms, atoms=atoms, facts=facts)

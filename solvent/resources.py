@@ -1,0 +1,73 @@
+"""Cores and memory. Imports no numerical library, because those read their thread counts when first loaded."""
+
+from __future__ import annotations
+
+import os
+import weakref
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+DEFAULT_MEMORY_MB = 4000.0
+SMALLEST_MEMORY_MB = 700.0  # smaller requests, common in old decks, do not hold the interpreter and its libraries
+_RESIDENT_MB = 450.0  # those libraries, and work arrays of fixed size
+
+
+def available_cores() -> int:
+    """The cores that the operating system and the batch scheduler allow."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    for name in ("SLURM_CPUS_PER_TASK", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC"):
+        if os.environ.get(name, "").isdecimal():
+            return max(1, min(cores, int(os.environ[name])))
+    return cores
+
+
+def threads() -> int:
+    setting = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, int(setting)) if setting.isdecimal() else available_cores()
+
+
+def use_threads(count: int) -> None:
+    """Set the thread count of the libraries that this process, or a child, has yet to load."""
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[name] = str(count)
+    # OpenMP and each OpenBLAS keep their own pool. Idle threads must sleep, or they spin on the others' cores.
+    os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
+
+
+def in_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+    """`map` over the job's threads, for kernels that release the interpreter lock."""
+    if threads() == 1 or len(items) < 2:
+        return [function(item) for item in items]
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(threads())
+    try:
+        return list(pool.map(function, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+class Budget:
+    """The memory left for arrays that could be recomputed instead of kept."""
+
+    def __init__(self, memory_mb: float | None = None) -> None:
+        self.total_mb = max(memory_mb or DEFAULT_MEMORY_MB, SMALLEST_MEMORY_MB)
+        self.free = (self.total_mb - _RESIDENT_MB) * 1e6
+
+        self._reserve = 0.3 * self.free
+
+    def take(self, doubles: float, owner: object = None, modest: bool = False) -> bool:
+        """Reserve room for so many numbers while `owner` lives. A `modest` request leaves some for later ones."""
+        if 8 * doubles > self.free - modest * self._reserve:
+            return False
+        self.free -= 8 * doubles
+        if owner is not None:
+            weakref.finalize(owner, self._release, 8 * doubles)
+        return True
+
+    def _release(self, size: float) -> None:
+        self.free += size
