@@ -1,0 +1,1 @@
+"""The commands. Nothing else prints or exits, and nothing here loads NumPy before the thread count is set."""

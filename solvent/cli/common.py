@@ -1,0 +1,127 @@
+"""What the commands share: exit statuses, messages, signals and the options of the workers."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import os
+import re
+import signal
+import sys
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+from parsers.errors import printable
+from solvent import __version__, resources
+from solvent.workers import Failure, Workers
+
+DONE, OTHER, BAD_INPUT, NOT_CONVERGED = 0, 1, 2, 3
+STATUSES = {"done": DONE, "bad input": BAD_INPUT, "not converged": NOT_CONVERGED}
+
+
+def say(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def parser(name: str, description: str, epilog: str) -> argparse.ArgumentParser:
+    result = argparse.ArgumentParser(prog=name, description=description, epilog=epilog, allow_abbrev=False)
+    result.add_argument("--version", action="version", version=f"{name} {__version__}")
+    return result
+
+
+def guarded(name: str, command: Callable[[], int], interrupted: str = "") -> int:
+    """Turn every failure into one line on standard error and an exit status."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    debug = bool(os.environ.get("SMX_DEBUG"))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default" if debug else "ignore")
+            return command()
+    except KeyboardInterrupt:
+        say(f"{name}: interrupted. {interrupted}")
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if debug:
+            raise
+        failure = Failure.of(error)
+        say(f"{name}: error: {failure.message}")
+        return STATUSES.get(failure.status, OTHER)
+    return OTHER
+
+
+def count(word: str) -> int:
+    if not (word.isdecimal() and int(word) > 0):
+        raise argparse.ArgumentTypeError(f"{word!r} is not a whole number above 0")
+    return int(word)
+
+
+def positive(word: str) -> float:
+    try:
+        if 0.0 < float(word) < 1e9:
+            return float(word)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{word!r} is not a number above 0")
+
+
+def _megabytes(word: str) -> int:
+    match = re.fullmatch(r"(\d{1,9}(?:\.\d+)?)(?:([MGT])B?)?", word.upper())
+    if match is None or not float(match[1]):
+        raise argparse.ArgumentTypeError(f"{word!r} is not an amount such as 4000 (MB) or 4G")
+    return math.ceil(float(match[1]) * {"G": 1e3, "T": 1e6}.get(match[2], 1.0))
+
+
+def _minutes(word: str) -> int:
+    match = re.fullmatch(r"(?:(\d+)-)?(\d+):(\d\d):(\d\d)", word)
+    if match is None:
+        return count(word)
+    return max(1, 1440 * int(match[1] or 0) + 60 * int(match[2]) + int(match[3]) + (int(match[4]) > 0))
+
+
+def add_computing_options(command: argparse.ArgumentParser, jobs: str) -> None:
+    command.add_argument(
+        "--density-fit", action="store_true", help="fit the two-electron integrals: faster, slightly approximate"
+    )
+    command.add_argument("--threads", type=count, metavar="N", help="threads of each process")
+    command.add_argument("--memory", type=_megabytes, metavar="MB", help="memory of each process; overrides the deck")
+    command.add_argument("--jobs", type=count, metavar="N", help=jobs)
+    slurm = command.add_argument_group("Slurm")
+    slurm.add_argument("--slurm", action="store_true", help="use a Slurm job array as the workers, and wait for it")
+    slurm.add_argument("--partition", metavar="NAME")
+    slurm.add_argument("--account", metavar="NAME")
+    slurm.add_argument("--time", type=_minutes, metavar="MINUTES", help="of each array task, or H:MM:SS (default: 60)")
+    slurm.add_argument("--mem", type=_megabytes, metavar="MB", help="of each array task (default: the cluster's)")
+    slurm.add_argument("--cores", type=count, metavar="N", help="of each array task (default: --threads)")
+    slurm.add_argument("--chunk", type=count, metavar="N", help="decks or displacements in each array task")
+
+
+def check_computing_options(command: argparse.ArgumentParser, options: argparse.Namespace) -> None:
+    for name in ("partition", "account", "time", "mem", "cores", "chunk"):
+        if getattr(options, name) is not None and not options.slurm:
+            command.error(f"--{name} needs --slurm")
+
+
+def make_workers(options: argparse.Namespace, folder: Path, timeout: float | None = None) -> Workers:
+    """Local workers and their threads together never exceed the cores allowed."""
+    if options.slurm:
+        from solvent.workers.slurm import Allocation, SlurmWorkers
+
+        cores = options.cores or options.threads or 1
+        # submitit starts `python -m submitit...` on the node, which must find these packages even from a checkout.
+        root = str(Path(__file__).resolve().parents[2])
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, (os.environ.get("PYTHONPATH"), root)))
+        wanted = Allocation(
+            options.partition, options.time or 60, options.mem, cores, options.chunk, options.account, options.jobs
+        )
+        return SlurmWorkers(folder, wanted, min(options.threads or 1, cores), timeout)
+    from solvent.workers.local import LocalWorkers
+
+    cores = resources.available_cores()
+    threads = min(options.threads or max(1, cores // (options.jobs or cores)), cores)
+    jobs = min(options.jobs or cores, cores // threads)
+    if jobs < (options.jobs or 0):
+        say(f"note: {cores} cores allow {jobs} workers of {threads} threads, not {options.jobs}")
+    return LocalWorkers(jobs, threads, timeout)

@@ -1,0 +1,223 @@
+"""smx-run: one deck."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import hashlib
+import os
+import sys
+import time
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from parsers.errors import DeckError
+from solvent import files, resources
+from solvent.cli import common
+from solvent.cli.common import say
+from solvent.cli.progress import Progress
+from solvent.errors import RunError
+
+if TYPE_CHECKING:
+    from parsers.plan import Job
+    from solvent.drivers.checkpoint import Checkpoint
+    from solvent.hamiltonians.free_energy import FreeEnergy
+
+_PLOT_KINDS = (".png", ".pdf", ".svg")
+_FILES = ("output", "json", "xyz", "molden", "plot", "checkpoint")
+
+
+def _parser() -> argparse.ArgumentParser:
+    command = common.parser(
+        "smx-run",
+        "Free energy, gradient, geometry and frequencies in solution, from a GAMESS-, Gaussian- or AMSOL-style deck.",
+        "Exit status: 0 done, 2 bad input, 3 not converged, 1 anything else.",
+    )
+    command.add_argument("deck", nargs="?", metavar="DECK", help="the input deck; - reads standard input")
+    command.add_argument(
+        "-o", "--output", type=Path, metavar="REPORT", help="write the report here, not to standard output"
+    )
+    command.add_argument("--json", type=Path, metavar="FILE", help="also write the JSON record")
+    command.add_argument("--xyz", type=Path, metavar="FILE", help="also write the optimisation's path")
+    command.add_argument("--molden", type=Path, metavar="FILE", help="also write the last job's orbitals and modes")
+    command.add_argument(
+        "--plot", type=Path, metavar="FILE", help="also draw the convergence, scan or spectrum (png, pdf, svg)"
+    )
+    command.add_argument(
+        "--check", action="store_true", help="validate the deck and show its settings, without computing"
+    )
+    command.add_argument("--restart", action="store_true", help="go on from the checkpoint of an interrupted run")
+    command.add_argument(
+        "--checkpoint", type=Path, metavar="FILE", help="default: REPORT.smxchk, or DECK.smxchk in this folder"
+    )
+    command.add_argument("--list-solvents", action="store_true", help="list the solvents and their spellings")
+    command.add_argument("--list-models", action="store_true", help="list the solvent models")
+    common.add_computing_options(command, "worker processes for the displacements of a Hessian")
+    return command
+
+
+def _list(solvents: bool) -> None:
+    if solvents:
+        from parsers.solvent_names import spellings
+        from solvent.data import table
+
+        print(f"{'solvent':<34}{'epsilon':>9}  other spellings")
+        for name, others in spellings().items():
+            print(f"{name:<34}{table('solvents')['solvents'][name]['epsilon']:9.4f}  {' '.join(others)}".rstrip())
+    else:
+        from solvent.models import MODELS
+
+        print("\n".join(f"{name:<9}{entry[2]}" for name, entry in MODELS.items()))
+
+
+def _read(deck: str) -> list[Job]:
+    import parsers
+
+    if deck != "-":
+        return parsers.read_file(Path(deck))
+    try:
+        return parsers.read_deck(parsers.text.read_bytes(sys.stdin.buffer), "<stdin>")
+    except DeckError as error:
+        raise DeckError(error.cause, error.fix, error.line, "<stdin>") from None
+
+
+def _check_files(options: argparse.Namespace, jobs: list[Job]) -> None:
+    taken = {Path(options.deck).resolve(): "the deck"}
+    taken |= {
+        Path(j.solvation.parameter_file).resolve(): "the parameters"
+        for j in jobs
+        if j.solvation and j.solvation.parameter_file
+    }
+    for name in _FILES:
+        if (path := getattr(options, name)) is not None:
+            if path.resolve() in taken and not files.is_special(path):
+                raise DeckError(
+                    f"--{name} would overwrite {taken[path.resolve()]}", "Choose another name.", file=str(path)
+                )
+            taken[path.resolve()] = f"--{name}"
+            files.check_writable(path)
+    if options.plot:
+        if options.plot.suffix.lower() not in _PLOT_KINDS:
+            raise DeckError(
+                "--plot cannot write this kind of file",
+                f"End its name in {', '.join(_PLOT_KINDS)}.",
+                file=str(options.plot),
+            )
+        if not any(job.task.optimises or job.task.frequencies for job in jobs):
+            raise DeckError(
+                "--plot has nothing to draw", "It needs an optimisation, a scan or frequencies.", file=jobs[0].file
+            )
+        if find_spec("matplotlib") is None:
+            raise RunError("--plot needs Matplotlib, the extra [plot]. Run: pip install matplotlib")
+
+
+def _open_checkpoint(options: argparse.Namespace, jobs: list[Job]) -> Checkpoint | None:
+    from solvent.drivers.checkpoint import Checkpoint, InUse, fingerprint
+
+    deck, path = Path(options.deck), options.checkpoint
+    if path is None and options.output and not files.is_special(options.output):
+        path = options.output.with_name(f"{options.output.name}.smxchk")
+    elif path is None and options.deck == "-":
+        path = Path(f"stdin-{fingerprint(jobs)[:8]}.smxchk")
+    elif path is None:  # decks of one name from different folders must not share a checkpoint
+        folder = hashlib.sha256(os.fsencode(deck.resolve().parent)).hexdigest()[:8]
+        path = Path(f"{deck.name}.smxchk" if deck.resolve().parent == Path.cwd() else f"{deck.name}-{folder}.smxchk")
+    try:
+        checkpoint = Checkpoint(path, jobs, options.restart)
+    except (InUse, RunError) as error:
+        reason = f"another running job is using {path}." if isinstance(error, InUse) else str(error)
+        if options.checkpoint or options.restart:
+            raise RunError(reason) from None
+        say(f"warning: {reason} This run cannot be restarted.")
+        return None
+    if options.restart:
+        say(
+            f"restarting from {checkpoint.steps} evaluations in {path}"
+            if checkpoint.steps
+            else f"nothing to restart in {path}: starting afresh"
+        )
+    return checkpoint
+
+
+def _show_settings(energies: list[FreeEnergy]) -> None:
+    from solvent.drivers.deck import opening
+    from solvent.report.layout import entry
+
+    for number, energy in enumerate(energies, 1):
+        result, molecule = opening(energy, number, len(energies)), energy.job.molecule
+        print(
+            f"Job {number} of {len(energies)}: {len(molecule.symbols)} atoms, charge {molecule.charge}, multiplicity {molecule.multiplicity}"
+        )
+        print("\n".join(common.printable(entry(label, text)) for label, text in result.settings.items()))
+        for note in result.notes:
+            say(f"note: {note}")
+    print("The deck is valid. Nothing was computed.")
+
+
+def _compute(options: argparse.Namespace, jobs: list[Job], energies: list[FreeEnergy]) -> int:
+    from solvent import running
+    from solvent.drivers.evaluator import Observer
+
+    started, succeeded = time.monotonic(), False
+    with contextlib.ExitStack() as cleanup:
+        progress, observer = Progress(), Observer()
+        observer.status = progress.show  # type: ignore[method-assign]
+
+        def to_stdout(piece: str) -> None:
+            try:
+                progress.write(piece)
+            except BrokenPipeError:
+                raise
+            except OSError as error:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
+                raise RunError(f"the report cannot be written: {error.strerror}") from None
+
+        checkpoint = None
+        cleanup.callback(lambda: checkpoint and checkpoint.close(keep=not succeeded))  # after the report is in place
+        write = cleanup.enter_context(running.report_file(options.output)) if options.output else to_stdout
+        checkpoint = _open_checkpoint(options, jobs) if running.is_long(jobs) else None
+        workers = None
+        if options.slurm or (options.jobs or 1) > 1:
+            workers = common.make_workers(options, options.output.parent if options.output else Path())
+            cleanup.callback(workers.close)
+        outputs = running.Outputs(options.json, options.xyz, options.molden, options.plot)
+        with progress:
+            results = running.execute(energies, write, outputs, checkpoint, observer, workers)
+        succeeded = results[-1].failure is None
+    for note in dict.fromkeys(note for result in results for note in result.notes):
+        say(f"note: {note}")
+    if not succeeded:
+        say(f"smx-run: not converged: {results[-1].failure}. The report keeps the last geometry.")
+        return common.NOT_CONVERGED
+    say(f"smx-run: done in {time.monotonic() - started:.1f} s")
+    return common.DONE
+
+
+def _run(options: argparse.Namespace) -> int:
+    jobs = _read(options.deck)
+    asked = options.threads or max(job.threads or 0 for job in jobs) or resources.threads()
+    resources.use_threads(min(asked, resources.available_cores()))
+    from solvent import running
+    from solvent.drivers.deck import prepare
+
+    jobs = running.configured(jobs, options.density_fit, options.memory)
+    energies = prepare(jobs)
+    if options.check or jobs[0].check_only:
+        _show_settings(energies)
+        return common.DONE
+    _check_files(options, jobs)
+    return _compute(options, jobs, energies)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    command = _parser()
+    options = command.parse_args(arguments)
+    common.check_computing_options(command, options)
+    if options.list_solvents or options.list_models:
+        return common.guarded("smx-run", lambda: _list(options.list_solvents) or common.DONE)  # type: ignore[func-returns-value]
+    if options.deck is None:
+        if sys.stdin is None or sys.stdin.isatty():
+            command.error("give a deck, or - for standard input")
+        options.deck = "-"  # as AMSOL is run: smx-run < deck
+    return common.guarded("smx-run", lambda: _run(options), "An optimisation or a Hessian goes on with --restart.")

@@ -1,0 +1,1 @@
+"""Energies, gradients, optimisations and frequencies. They see only an energy and a gradient at a geometry."""

@@ -1,0 +1,85 @@
+"""Frequencies, thermochemistry, and normal modes in the layout that cclib reads."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvent.report.layout import fixed, heading, quantity
+from solvent.results import Result, Vibrations
+from solvent.units import KM_MOL_PER_D2_AMU_A2, Array
+
+
+def _reduced_masses(modes: Array) -> Array:
+    return 1.0 / (modes**2).sum(axis=(1, 2))
+
+
+def frequencies(vibrations: Vibrations) -> list[str]:
+    lines = [*heading("FREQUENCIES"), "            WAVENUMBER (1/CM)  INTENSITY (KM/MOL)"]
+    for number, (wavenumber, intensity) in enumerate(
+        zip(vibrations.frequencies_cm1, vibrations.intensities_km_mol, strict=True), 1
+    ):
+        lines.append(f" Mode {number:<5}{fixed(wavenumber, 1, 18)}{fixed(intensity, 1, 20)}")
+    return lines
+
+
+def _row(label: str, values: Array, decimals: int) -> str:
+    return f"{label:>20}" + "".join(fixed(value, decimals, 12) for value in values)
+
+
+def _sayvetz(name: str, sums: Array) -> list[str]:
+    rows = [_row(f"{name} SAYVETZ    X", sums[:, 0], 3), _row("Y", sums[:, 1], 3), _row("Z", sums[:, 2], 3)]
+    return ["", *rows, _row("TOTAL", np.linalg.norm(sums, axis=1), 3)]
+
+
+def modes(result: Result, vibrations: Vibrations) -> list[str]:
+    rigid, masses = len(vibrations.rigid_modes), np.array(vibrations.masses)
+    shapes, arms = np.array(vibrations.rigid_modes + vibrations.modes), np.array(result.coordinates)
+    arms -= masses @ arms / masses.sum()
+    wavenumbers = np.array([0.0] * rigid + vibrations.frequencies_cm1)
+    intensities = np.array([0.0] * rigid + vibrations.intensities_km_mol) / KM_MOL_PER_D2_AMU_A2
+    lines = [
+        *heading("NORMAL MODES"),
+        "          NORMAL COORDINATE ANALYSIS IN THE HARMONIC APPROXIMATION",
+        "",
+        f" MODES 1 TO {rigid} ARE TAKEN AS ROTATIONS AND TRANSLATIONS.",
+        "",
+        "     Frequencies in 1/cm, intensities in debye**2/(amu angstrom**2), masses in amu.",
+        "",
+    ]
+    for start in range(0, len(shapes), 5):
+        block = slice(start, start + 5)
+        lines += [
+            " " * 20 + "".join(f"{number + 1:9d}   " for number in range(len(shapes))[block]).rstrip(),
+            f"{'FREQUENCY:':>17} "
+            + "".join(fixed(abs(w), 1, 12 - 2 * bool(w < 0)) + " I" * bool(w < 0) for w in wavenumbers[block]),
+            _row("REDUCED MASS:   ", _reduced_masses(shapes[block]), 3),
+            _row("IR INTENSITY:   ", intensities[block], 3),
+            "",
+        ]
+        for atom, symbol in enumerate(result.job.molecule.symbols):
+            names = (f"{atom + 1:<4} {symbol:<12} X", "Y", "Z")
+            lines += [_row(name, shapes[block, atom, axis], 3) for axis, name in enumerate(names)]
+        lines += [
+            *_sayvetz("TRANS.", masses @ shapes[block]),
+            *_sayvetz("ROT.", masses @ np.cross(arms, shapes[block])),
+            "",
+        ]
+    return [*lines, " The SAYVETZ sums are each mode's linear and angular momentum; a vibration has none."]
+
+
+def thermochemistry(vibrations: Vibrations, energy: float) -> list[str]:
+    lines = []
+    for t in vibrations.thermochemistry:
+        lines += [
+            *heading(f"THERMAL CORRECTIONS ({t.temperature:g} K, {t.pressure_atm:g} ATM)"),
+            " Ideal gas, rigid rotor, harmonic oscillator; imaginary modes are left out.",
+            quantity("ROTATIONAL SYMMETRY", t.symmetry_number, 0),
+            quantity("ZERO-POINT ENERGY", t.zero_point, 5, "hartree"),
+            quantity("INTERNAL ENERGY", t.energy, 5, "hartree"),
+            quantity("ENTHALPY", t.enthalpy, 5, "hartree"),
+            quantity("GIBBS ENERGY", t.gibbs, 5, "hartree"),
+            quantity("TOTAL PLUS GIBBS CORRECTION", energy + t.gibbs, 5, "hartree"),
+            quantity("ENTROPY", t.entropy_cal, 2, "cal/(mol K)"),
+            quantity("HEAT CAPACITY", t.heat_capacity_cal, 2, "cal/(mol K)"),
+        ]
+    return lines
