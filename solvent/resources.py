@@ -38,6 +38,16 @@ def use_threads(count: int) -> None:
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
 
 
+def reuse_memory() -> None:
+    """Have glibc keep freed work arrays. Mapping their pages afresh each time costs a tenth of an SCF."""
+    import ctypes
+
+    mallopt = getattr(ctypes.CDLL(None), "mallopt", None)
+    if mallopt is not None:
+        mallopt(-3, 32 * 2**20)  # M_MMAP_THRESHOLD
+        mallopt(-1, 96 * 2**20)  # M_TRIM_THRESHOLD
+
+
 def in_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
     """`map` over the job's threads, for kernels that release the interpreter lock."""
     if threads() == 1 or len(items) < 2:

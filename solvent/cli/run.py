@@ -198,6 +198,7 @@ def _run(options: argparse.Namespace) -> int:
     jobs = _read(options.deck)
     asked = options.threads or max(job.threads or 0 for job in jobs) or resources.threads()
     resources.use_threads(min(asked, resources.available_cores()))
+    resources.reuse_memory()
     from solvent import running
     from solvent.drivers.deck import prepare
 

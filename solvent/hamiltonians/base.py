@@ -68,6 +68,7 @@ class System(ABC):
     first_orbital: Array
     overlap: Array | None = None
     coulomb_kcal_angstrom: float
+    response_tolerance = 1e-7  # of the Z-vector equation; the gradient's error is about a tenth of it
 
     def __init__(self, job: Job, coordinates: Array) -> None:
         self.job, self.symbols, self.coordinates = job, job.molecule.symbols, coordinates

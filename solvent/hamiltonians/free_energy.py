@@ -59,9 +59,7 @@ class FreeEnergy:
         self._nopol = options is not None and options.nopol
         self._gas_matters = self._nopol or (model is not None and model.uses_gas_density)
         first_order = job.method.name == "MP2" or self._gas_matters
-        self._tolerance = min(
-            job.method.tolerance, _TIGHT if first_order else 1.0, model.scf_tolerance if model else 1.0
-        )
+        self._tolerance = min(job.method.tolerance, _TIGHT if first_order else 1.0)
         if job.task.needs_gradient:
             self._tolerance = min(self._tolerance, self.hamiltonian.gradient_tolerance)
         if job.task.needs_gradient and model is not None:
@@ -92,7 +90,9 @@ class FreeEnergy:
         system = self.system(np.array(coordinates, dtype=float).reshape(-1, 3), draft)
         system.gas_guess = self.guesses.get("gas", self.guesses.get("solution"))
         if solvated and self.model is not None:
-            solution = self._in_solution(system, self.model.prepare(system, held))
+            # An energy alone may be one side of a finite difference, so it is converged further.
+            tolerance = min(self._tolerance, self.model.scf_tolerance * (10.0 if gradient else 1.0))
+            solution = self._in_solution(system, self.model.prepare(system, held), tolerance)
         else:
             reference_only = self.model is not None and not gradient
             if not reference_only and system.gas_tolerance > self._tolerance:
@@ -114,13 +114,13 @@ class FreeEnergy:
         self.evaluate(coordinates, False, held=held)
         return hessian.analytic(self.system(coordinates), self.state, self.model, held)
 
-    def _in_solution(self, system: System, field: ReactionField) -> _Solution:
+    def _in_solution(self, system: System, field: ReactionField, tolerance: float) -> _Solution:
         if self._nopol:
             return _Solution(system.gas(), field, system.gas().energy + field.respond(system.gas_density())[0])
         if "solution" not in self.guesses and system.gas_state is not None:
             self.guesses["solution"] = system.portable(system.gas_state)
         for _ in range(_ROUNDS):
-            state = system.solve(field, self.guesses.get("solution"), self._tolerance)
+            state = system.solve(field, self.guesses.get("solution"), tolerance)
             self.guesses["solution"] = system.portable(state)
             if field.settle(state.density):
                 solution = self._correlate(system, _Solution(state, field, state.energy))

@@ -15,10 +15,10 @@ from solvent.hamiltonians.base import State, System
 from solvent.hamiltonians.diis import Extrapolator
 from solvent.units import Array, symmetric
 
-_TOLERANCE, _MAX_CYCLES = 2e-8, 200
+_MAX_CYCLES = 200
 
 
-def z_vector(state: State, source: Array, response: Callable[[Array], Array]) -> tuple[Array, Array]:
+def z_vector(state: State, source: Array, response: Callable[[Array], Array], tolerance: float) -> tuple[Array, Array]:
     """Z, and source + response(Z). `source` is df/dD for each spin; `response` is the transposed dF/dD."""
     weight = 2.0 / len(state.occupied)
     blocks = [(c[:, :count], c[:, count:]) for c, count in zip(state.orbitals, state.occupied, strict=True)]
@@ -29,7 +29,7 @@ def z_vector(state: State, source: Array, response: Callable[[Array], Array]) ->
     for _ in range(_MAX_CYCLES):
         coupling = [(v.T @ matrix @ o).ravel() for (o, v), matrix in zip(blocks, total, strict=True)]
         residual = gaps * z + weight * np.concatenate(coupling)
-        if np.linalg.norm(residual) < _TOLERANCE:
+        if np.linalg.norm(residual) < tolerance:
             return changes, total
         step = residual / np.maximum(gaps, 0.05)
         z = extrapolate(z - step, step)
@@ -62,7 +62,7 @@ def relaxed_gradient(
     def response(changes: Array) -> Array:
         return system.response(state, changes) + (field_response(changes.sum(axis=0)) if field_response else 0.0)
 
-    changes, total = z_vector(state, np.broadcast_to(source, state.focks.shape), response)
+    changes, total = z_vector(state, np.broadcast_to(source, state.focks.shape), response, system.response_tolerance)
     products = (state.densities @ (total + energy * state.focks) + changes @ state.focks).sum(axis=0)
     gradient = system.skeleton(state, changes, energy) + orthonormality_gradient(system, state, products)
     return gradient, changes.sum(axis=0)

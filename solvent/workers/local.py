@@ -20,6 +20,7 @@ from solvent.workers import Failure, Task
 
 def _serve(pipe: Connection, threads: int, scratch: str) -> None:
     resources.use_threads(threads)
+    resources.reuse_memory()
     os.environ["TMPDIR"], tempfile.tempdir = scratch, scratch
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides when to stop
 

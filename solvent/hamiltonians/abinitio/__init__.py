@@ -14,7 +14,7 @@ from solvent.models.base import require_elements
 from solvent.resources import Budget
 from solvent.units import Array
 
-_DRAFT_ABOVE = 60  # basis functions; below this exact integrals cost no more than fitted ones
+_DRAFT_ABOVE = 120  # basis functions; below this exact integrals cost little more than fitted ones
 _MATRICES = 80  # of the basis's size, in the SCF and the response equations
 _AUXILIARY_PER_ATOM = {True: 25, False: 90}  # generous, for hydrogen and for the rest
 

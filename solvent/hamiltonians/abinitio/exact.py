@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 from pyscf import ao2mo, lib, scf
-from pyscf.grad import rhf as rhf_gradient
 
+from solvent.hamiltonians.abinitio import repulsion_gradient
+from solvent.hamiltonians.abinitio.pairs import Products
 from solvent.resources import Budget
 from solvent.units import Array
 
@@ -40,11 +41,7 @@ class ExactIntegrals:
 
     def gradient(self, left: Array, right: Array, coulomb: float, exchange: float) -> Array:
         """The nuclear gradient of trace(left @ matrices(right)) / 2."""
-        both = left if left is right else np.concatenate([left, right])
-        j, k = (part.reshape(-1, len(left), 3, *left.shape[1:]) for part in rhf_gradient.get_jk(self._mol, both))
-        slopes = coulomb * j.sum(axis=1, keepdims=True) - exchange * k
-        rows = np.einsum("sxij,sij->xi", slopes[0], right) + np.einsum("sxij,sij->xi", slopes[-1], left)
-        return by_atom(self._mol, rows)
+        return repulsion_gradient.gradient(Products(self._mol), self._mol.omega, left, right, coulomb, exchange)
 
     def _transformed(self, *orbitals: Array) -> Array:
         source = self._mol if self._stored is None else self._stored

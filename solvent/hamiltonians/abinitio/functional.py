@@ -18,7 +18,7 @@ from solvent.resources import Budget, in_threads
 from solvent.units import Array, symmetric
 
 _BLOCK = 1024
-_NEGLIGIBLE = 1e-11  # of a basis function's value times the root of the weight
+_NEGLIGIBLE = 1e-9  # of a basis function's value times the root of the weight
 _SECOND = ((4, 5, 6), (5, 7, 8), (6, 8, 9))  # where PySCF puts the second derivatives of a basis function
 _NONE = np.empty(0)
 
@@ -31,6 +31,7 @@ class _Block:
     weights: Array
     functions: Array | None = None  # those that reach the block
     values: Array | None = None  # (derivative, function, point), if there was room
+    known: tuple[Array, int, Any] | None = None  # the last densities, and the functional's derivatives to that order
 
 
 class ExchangeCorrelation:
@@ -62,7 +63,10 @@ class ExchangeCorrelation:
         values = values.reshape(-1, *values.shape[-2:]).transpose(0, 2, 1)
         if block.functions is None:
             block.functions = np.flatnonzero(values[0] ** 2 @ np.abs(block.weights) > _NEGLIGIBLE**2)
-        return values.take(block.functions, axis=1)
+            if len(block.functions) > 0.9 * self._mol.nao:  # picking them out would cost more than it saves
+                block.functions = np.arange(self._mol.nao)
+        whole = len(block.functions) == self._mol.nao
+        return np.ascontiguousarray(values) if whole else values.take(block.functions, axis=1)
 
     def _values(self, block: _Block) -> Array:
         if block.values is not None:
@@ -108,8 +112,11 @@ class ExchangeCorrelation:
         self, block: _Block, values: Array, densities: Array, changes: Array | None
     ) -> tuple[Array, Array, Array, Array]:
         """The energy density and the weighted potential; then the first-order changes of both."""
-        variables = self._variables(values, _select(densities, block))
-        energy, first, second = self._derivatives(variables, 1 if changes is None else 2)
+        order = 1 if changes is None else 2
+        if block.known is None or block.known[0] is not densities or block.known[1] < order:
+            variables = self._variables(values, _select(densities, block))
+            block.known = densities, order, self._derivatives(variables, order)
+        energy, first, second = block.known[2]
         if changes is None:
             return energy, first * block.weights, _NONE, _NONE
         moved = self._variables(values, _select(changes, block))
@@ -154,6 +161,8 @@ class ExchangeCorrelation:
 
 
 def _select(matrices: Array, block: _Block) -> Array:
+    if len(block.functions) == matrices.shape[1]:  # type: ignore[arg-type]
+        return matrices
     return matrices.take(block.functions, axis=1).take(block.functions, axis=2)  # type: ignore[arg-type]
 
 

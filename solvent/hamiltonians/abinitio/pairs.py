@@ -8,7 +8,7 @@ import numpy as np
 
 from solvent.compiled import vector_kernel
 from solvent.hamiltonians.abinitio.hermite_kernels import COUNT, INDEX, POWERS, expand
-from solvent.units import Array
+from solvent.units import Array, symmetric
 
 _NEGLIGIBLE = 1e-13  # the charge of a product of primitives
 
@@ -127,3 +127,31 @@ def _expand_products(
                                     pairs.expansion[at + 2 * block] = c * plain[0, t] * slope[1, u] * plain[2, v]
                                     pairs.expansion[at + 3 * block] = c * plain[0, t] * plain[1, u] * slope[2, v]
                     row += width
+
+
+class Products:
+    """The products of basis functions that do not vanish, as one list."""
+
+    def __init__(self, mol: Any) -> None:
+        self.atoms, self.groups = mol.natm, grouped(mol)
+        self.pairs = paired(self.groups, mol.atom_coords())
+        self._spherical = None if mol.cart else mol.cart2sph_coeff()
+        self._size = mol.nao_cart()
+        members = np.split(self.groups.orbital, self.groups.functions[1:-1])
+        blocks = [(members[a][:, None] * self._size + members[b]).ravel() for a, b in self.pairs.groups]
+        self._index = np.concatenate(blocks)
+        self._repeats = np.repeat(1.0 + (self.pairs.groups[:, 0] != self.pairs.groups[:, 1]), [len(b) for b in blocks])
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def cartesian(self, density: Array) -> Array:
+        return density if self._spherical is None else self._spherical @ density @ self._spherical.T
+
+    def pack(self, density: Array) -> Array:
+        return self.cartesian(density).ravel()[self._index] * self._repeats
+
+    def unpack(self, values: Array) -> Array:
+        matrix = np.zeros((self._size, self._size))
+        matrix.ravel()[self._index] = values * self._repeats
+        return symmetric(matrix if self._spherical is None else self._spherical.T @ matrix @ self._spherical)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvent.compiled import vector_kernel
-from solvent.hamiltonians.abinitio.hermite_kernels import COUNT, INDEX, POWERS, coulomb
+from solvent.hamiltonians.abinitio.hermite_kernels import COUNT, SUM, coulomb
 from solvent.hamiltonians.abinitio.pairs import Groups, Pairs
 from solvent.units import Array
 
@@ -28,11 +28,6 @@ def _at_probes(
 
 
 @vector_kernel
-def _raised(h: int, by: int) -> int:
-    return int(INDEX[POWERS[h, 0] + POWERS[by, 0], POWERS[h, 1] + POWERS[by, 1], POWERS[h, 2] + POWERS[by, 2]])
-
-
-@vector_kernel
 def integrals(g: Groups, pairs: Pairs, points: Array, widths: Array, normals: Array, out: Array) -> None:
     """out[0, product of functions, probe] is the potential of a unit charge; out[1], if there, its normal field."""
     size, extra, top = len(widths), len(out) - 1, 2 * g.momentum.max() + 1
@@ -47,7 +42,7 @@ def integrals(g: Groups, pairs: Pairs, points: Array, widths: Array, normals: Ar
             _at_probes(pairs, n, order + extra, points, widths, offsets, exponents, work, r)
             for h in range(COUNT[order]):
                 if extra:
-                    x, y, z = _raised(h, 1), _raised(h, 2), _raised(h, 3)
+                    x, y, z = SUM[h, 1], SUM[h, 2], SUM[h, 3]
                     for k in range(size):
                         field[k] = normals[0, k] * r[x, k] + normals[1, k] * r[y, k] + normals[2, k] * r[z, k]
                 for f in range(rows):
@@ -93,7 +88,7 @@ def contracted(
             for h in range(width):
                 total = 0.0
                 for s in range(len(sources)):
-                    up = _raised(h, s)
+                    up = SUM[h, s]
                     for k in range(size):
                         total += sources[s, k] * r[up, k]
                 moments[h] = total
@@ -103,9 +98,9 @@ def contracted(
             for h in range(COUNT[order]):
                 c = charge[0, h]
                 for axis in range(3):
-                    on_atoms[g.atom[b], axis] += c * moments[_raised(h, 1 + axis)]
+                    on_atoms[g.atom[b], axis] += c * moments[SUM[h, 1 + axis]]
                 for s in range(1, len(out)):
-                    up = _raised(h, s)
+                    up = SUM[h, s]
                     for k in range(size):
                         out[s, k] += c * r[up, k]
         row += rows

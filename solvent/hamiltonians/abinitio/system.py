@@ -20,11 +20,13 @@ from solvent.hamiltonians.abinitio import dispersion, dispersion_kind, grid_size
 from solvent.hamiltonians.abinitio.exact import ExactIntegrals, by_atom
 from solvent.hamiltonians.abinitio.fitted import FittedIntegrals
 from solvent.hamiltonians.abinitio.functional import ExchangeCorrelation
-from solvent.hamiltonians.abinitio.probes import Probes, Products
+from solvent.hamiltonians.abinitio.probes import Probes
+from solvent.hamiltonians.abinitio.pairs import Products
 from solvent.hamiltonians.base import Field, State, System
 from solvent.units import Array
 
 _DEPENDENT = 1e-8  # eigenvalues of the overlap below this are dropped
+_RESPONSE_GRID = (35, 110)
 Integrals = ExactIntegrals | FittedIntegrals
 
 
@@ -63,9 +65,15 @@ class GaussianSystem(System):
         self._core = mol.intor_symmetric("int1e_kin") + mol.intor_symmetric("int1e_nuc")
         kind = dispersion_kind(job)
         self._dispersion = dispersion.correction(mol, job.method.name, kind) if kind else (0.0, 0.0 * coordinates)
-        self._functional = None
+        self._functional, self.response_tolerance = None, 2e-6
         if job.method.name in FUNCTIONALS:
             self._functional = ExchangeCorrelation(mol, FUNCTIONALS[job.method.name].libxc, grid_size(job), self.budget)
+            self.response_tolerance = 1e-5
+
+    @cached_property
+    def _coarse_functional(self) -> ExchangeCorrelation:
+        """For the response equations, whose solution is a small correction to the gradient."""
+        return ExchangeCorrelation(self.mol, FUNCTIONALS[self.job.method.name].libxc, _RESPONSE_GRID, self.budget)
 
     @cached_property
     def two_electron(self) -> list[tuple[Integrals, float, float]]:
@@ -139,7 +147,7 @@ class GaussianSystem(System):
 
     def response(self, state: State, changes: Array) -> Array:
         result = self._exact_part(changes)
-        return result + self._functional.matrices(state.densities, changes)[1] if self._functional else result
+        return result + self._coarse_functional.matrices(state.densities, changes)[1] if self._functional else result
 
     def skeleton(self, state: State, changes: Array | None = None, energy: bool = True) -> Array:
         densities = state.densities

@@ -81,6 +81,7 @@ class Conductor(Electrostatics):
 
     def __init__(self, solute: Solute, surface: Surface, epsilon: float) -> None:
         self._surface, self._epsilon = surface, epsilon
+        self._solved: tuple[Array, tuple[Array, Array]] | None = None
         self._single = LayerMatrix(surface, solute.budget, False, surface.self_potential)
         self.sources = Sources(solute, surface, with_field=False)
 
@@ -94,20 +95,22 @@ class Conductor(Electrostatics):
             0
         ]
 
-    def _potential(self, density: Array) -> Array:
-        return (self.sources.nuclei + self.sources.electrons.read(density))[0]
+    def _solve(self, density: Array) -> tuple[Array, Array]:
+        if self._solved is None or self._solved[0] is not density:
+            potential = (self.sources.nuclei + self.sources.electrons.read(density))[0]
+            self._solved = density, (potential, self.charges(potential))
+        return self._solved[1]
 
     def energy(self, density: Array) -> tuple[float, Array]:
-        potential = self._potential(density)
-        charges = self.charges(potential)
+        potential, charges = self._solve(density)
         return 0.5 * float(charges @ potential), charges[None]
 
     def response(self, density: Array, change: Array) -> Array:
         return self.charges(self.sources.electrons.read(change)[0])[None]
 
     def pull(self, density: Array, change: Array | None, slopes: Slopes) -> None:
-        potential = self._potential(density)
-        charges, moved = self.charges(potential), np.zeros_like(potential)
+        potential, charges = self._solve(density)
+        moved = np.zeros_like(potential)
         if change is not None:
             moved = self.sources.electrons.read(change)[0]
             self.sources.pull_electrons(change, charges[None], slopes)
