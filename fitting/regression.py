@@ -19,9 +19,12 @@ _BOTH = "C-N C-O C-S N-O O-P O-S P-S"
 CM2_CONSTANTS = [(p, "C") for p in f"{_ONLY_C} {_BOTH}".split()] + [(p, "D") for p in f"{_ONLY_D} {_BOTH}".split()]
 _CM2_SPREAD, _DIPOLE_NOISE = 0.15, 0.45  # e, debye
 _BENZENE_HYDROGEN = 0.11  # e: what the published CM2 gives at both AM1 and PM3
-_TENSION_SPREAD = 60.0  # cal/(mol angstrom^2), how far a tension is expected to lie from AM1's
+# How far a coefficient may stray from AM1's, cal/(mol angstrom^2), in the order of ATOMIC_COLUMNS; the best of a
+# coarse search by cross-validation. The organic rows count each solute many times, hence the tighter hold.
+_SPREADS_OF_PUBLISHED = (60.0, 2.0, 5.0, 5.0)
+_SPREADS_OF_ZEROS = (0.0, 0.0, 40.0, 40.0)
 _MOLECULAR_SPREADS = (0.2, 5.0, 5.0, 5.0)
-_ENERGY_NOISE = 0.4  # kcal/mol; larger residuals count linearly
+_ENERGY_NOISE = 0.1  # kcal/mol; larger residuals count linearly
 
 
 def robust_ridge(design: Array, targets: Array, prior: Array, spreads: Array, noise: float) -> Array:
@@ -96,8 +99,8 @@ def fit_tensions(
     am1 = table("sm542_am1")
     atomic = np.array([[am1["atomic_tensions"][term][column] for column in ATOMIC_COLUMNS] for term in TERMS])
     centre = np.concatenate([atomic.ravel(), [am1["molecular_tensions"][term] for term in MOLECULAR_TERMS]])
-    # A coefficient that the published model leaves out stays out.
-    prior = (centre, np.concatenate([_TENSION_SPREAD * (atomic.ravel() != 0.0), _MOLECULAR_SPREADS]), _ENERGY_NOISE)
+    spreads = np.where(atomic != 0.0, _SPREADS_OF_PUBLISHED, _SPREADS_OF_ZEROS)
+    prior = (centre, np.concatenate([spreads.ravel(), _MOLECULAR_SPREADS]), _ENERGY_NOISE)
     design, wanted = np.array(rows), np.array(targets)
     groups = np.unique([row["solute"] for row in measurements], return_inverse=True)[1]
     errors = np.abs(cross_validated(design, wanted, groups, *prior) - wanted)

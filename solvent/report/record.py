@@ -45,6 +45,7 @@ def _step(result: Result) -> dict[str, Any]:
             "spin_square": point.spin_square,
             "hyperfine_gauss": point.hyperfine_gauss,
             "radii_angstrom": point.atoms.get("radius"),
+            "added_spheres": point.facts.get("ADDED SPHERES"),
             "born_radii_angstrom": point.atoms.get("born_radius"),
             "areas_angstrom2": point.atoms.get("area", point.atoms.get("cavity_area")),
         }
