@@ -70,9 +70,7 @@ def fit_cm2(
     centre, spreads = np.zeros(design.shape[1]), np.full(design.shape[1], _CM2_SPREAD)
     centre[0], spreads[0] = _carbon_hydrogen(benzene), 0.0
     prior = (centre, spreads, _DIPOLE_NOISE)
-    constants: dict[str, Any] = {
-        pair: {"C": 0.0, "D": 0.0} for (pair, _), used in zip(CM2_CONSTANTS, design.any(axis=0), strict=True) if used
-    }
+    constants = {pair: {"C": 0.0, "D": 0.0} for n, (pair, _) in enumerate(CM2_CONSTANTS) if design[:, n].any()}
     for (pair, name), value in zip(CM2_CONSTANTS, robust_ridge(design, targets, *prior), strict=True):
         if pair in constants:
             constants[pair][name] = round(float(value), 4)

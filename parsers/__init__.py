@@ -23,7 +23,8 @@ def _dialect(lines: list[text.Line]) -> str:
     if groups < 2:  # one such line could be a title
         if content[0].text.lstrip()[0] in "%#@":
             return "Gaussian"
-        if _AMSOL_WORD.search(content[0].text) and "$" not in content[0].text:
+        continued = any(line.text.lstrip().startswith("&") for line in content[1:2])
+        if (continued or _AMSOL_WORD.search(content[0].text)) and "$" not in content[0].text:
             return "AMSOL"
     if groups:
         return "GAMESS"

@@ -119,7 +119,10 @@ def read(lines: list[Line], draft: Draft) -> list[Job]:
     draft.values["molecule.charge"] = charge
     draft.default("molecule.multiplicity", 1 + (sum(NUMBERS[symbol] for symbol in geometry.symbols) - charge) % 2)
     if draft.get("molecule.multiplicity") > 1 and draft.get("method.reference") != "U":
-        cause = f"charge {charge} and multiplicity {draft.get('molecule.multiplicity')} make an open shell, and the half-electron method is not available"
+        cause = (
+            f"charge {charge} and multiplicity {draft.get('molecule.multiplicity')} make an open shell, "
+            "and the half-electron method is not available"
+        )
         raise DeckError(cause, "Check CHARGE, or add UHF.", draft.line("charge"))
     _solvation(draft)
     _task(draft, found.zmatrix)

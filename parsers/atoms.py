@@ -198,7 +198,8 @@ def read_gaussian(
 def read_mopac(lines: list[Line], cartesian: bool = False, length: float = 1.0) -> Atoms:
     """An entry whose flag is not 0 becomes a variable."""
     check_count(lines)
-    rows, values = [], []
+    rows = []
+    values: list[float] = []
     for index, line in enumerate(lines):
         label, *fields = line.fields() or [""]
         symbol = element(label, line)

@@ -61,7 +61,10 @@ def _check_geometry(job: Job, lines: Sequence[int]) -> None:
     for atom, point in enumerate(points):
         check_position(point, lines[atom])
         for other in cells.near(point):
-            cause = f"atoms {other + 1} and {atom + 1} overlap: they are {math.dist(point, points[other]):.3f} angstrom apart"
+            cause = (
+                f"atoms {other + 1} and {atom + 1} overlap: "
+                f"they are {math.dist(point, points[other]):.3f} angstrom apart"
+            )
             raise DeckError(cause, "Check the coordinates, their unit and the point group.", lines[atom])
         cells.add(point, atom)
     for _, mass in job.molecule.masses:
@@ -71,7 +74,10 @@ def _check_geometry(job: Job, lines: Sequence[int]) -> None:
 def _check_spin(job: Job) -> None:
     molecule, unpaired = job.molecule, job.molecule.multiplicity - 1
     if molecule.electrons < max(unpaired, 1) or (molecule.electrons - unpaired) % 2:
-        cause = f"charge {molecule.charge} leaves {molecule.electrons} electrons, which cannot have multiplicity {unpaired + 1}"
+        cause = (
+            f"charge {molecule.charge} leaves {molecule.electrons} electrons, "
+            f"which cannot have multiplicity {unpaired + 1}"
+        )
         raise job.error(
             "multiplicity" if "multiplicity" in job.places else "charge",
             cause,

@@ -54,7 +54,8 @@ DUNNING = {f"{'A' * bool(a)}CC{n}": f"{a}cc-pV{n}Z" for a in ("", "aug-") for n 
 
 GROUPS: dict[str, list[Keyword]] = {
     "CONTRL": [
-        honoured("SCFTYP", "method.reference", {"RHF": "R", "UHF": "U", "ROHF": "RO"}, "the wave function; RHF unless given"),
+        honoured("SCFTYP", "method.reference", {"RHF": "R", "UHF": "U", "ROHF": "RO"},
+                 "the wave function; RHF unless given"),
         honoured("RUNTYP", "runtyp", same("ENERGY GRADIENT OPTIMIZE SADPOINT HESSIAN"), "what to compute"),
         honoured("EXETYP", "job.check_only", {"RUN": False, "CHECK": True}, "CHECK computes nothing"),
         _DFTTYP,
@@ -75,7 +76,8 @@ GROUPS: dict[str, list[Keyword]] = {
         *refused("NORMF NORMP", "unnormalised basis functions", "0"),
     ],
     "BASIS": [
-        honoured("GBASIS", "gbasis", same("STO N21 N31 N311 MIDIX AM1 PM3 " + " ".join(DUNNING)), "the family, or a semiempirical Hamiltonian"),
+        honoured("GBASIS", "gbasis", same("STO N21 N31 N311 MIDIX AM1 PM3 " + " ".join(DUNNING)),
+                 "the family, or a semiempirical Hamiltonian"),
         honoured("NGAUSS", "ngauss", INTEGER, "primitives in the core shell of STO, N21, N31 and N311"),
         honoured("NDFUNC", "ndfunc", {str(n): n for n in range(4)}, "d shells on heavy atoms"),
         honoured("NPFUNC", "npfunc", {str(n): n for n in range(4)}, "p shells on hydrogen"),
@@ -89,22 +91,25 @@ GROUPS: dict[str, list[Keyword]] = {
     "SMX": [
         honoured("MODEL", "solvation.model", MODELS, "the model; SM5.42 unless given"),
         *_SOLVENT,
-        honoured("GAS", "solvation.gas", same("SAME OPT NONE"), "the gas-phase reference: same geometry, optimised, or none"),
+        honoured("GAS", "solvation.gas", same("SAME OPT NONE"),
+                 "the gas-phase reference: same geometry, optimised, or none"),
         honoured("ISCRF", "solvation.iscrf", {"1": 1, "2": 2}, "2 takes CM2's bond orders from the gas phase"),
         honoured("NOPOL", "solvation.nopol", LOGICAL, "use the gas-phase density"),
         honoured("PARAMS", "solvation.parameter_file", TEXT, "an SM5.42 parameter file, relative to the deck"),
         honoured("QUAD", "solvation.quadrature", QUADRATURES, "SM5.42's radial quadrature; GAUSS unless given"),
         honoured("RADII", "solvation.radii", RADII, "the set of radii"),
         honoured("CAVITY", "solvation.cavity", same("GEPOL SMOOTH"), "the kind of surface"),
-        honoured("POINTS", "solvation.tessera_points", same("CORNERS CENTROID"), "a tessera's point; CENTROID gives a smooth energy"),
+        honoured("POINTS", "solvation.tessera_points", same("CORNERS CENTROID"),
+                 "a tessera's point; CENTROID gives a smooth energy"),
         _TESSERAE,
         honoured("FIXCAV", "solvation.fixed_cavity", LOGICAL, "leave the cavity's motion out of the gradient"),
         honoured("NONEL", "nonelectrostatic", LOGICAL, "the non-electrostatic terms on (.T.) or off (.F.)"),
-        honoured("CPC", "solvation.correlated_charges", LOGICAL, "MP2: surface charges self-consistent with the MP2 density"),
+        honoured("CPC", "solvation.correlated_charges", LOGICAL, "charges self-consistent with the MP2 density"),
         *_CAVITY,
     ],
     "PCM": [
-        honoured("IEF", "ief", {"-10": "CPCM", "10": "CPCM", "-3": "IEFPCM", "3": "IEFPCM", "0": "DPCM"}, "C-PCM (default), IEF-PCM or DPCM"),
+        honoured("IEF", "ief", {"-10": "CPCM", "10": "CPCM", "-3": "IEFPCM", "3": "IEFPCM", "0": "DPCM"},
+                 "C-PCM (default), IEF-PCM or DPCM"),
         honoured("SMD", "smd", LOGICAL, "SMD, on the electrostatics that IEF selects"),
         *_SOLVENT,
         *_CAVITY,
@@ -123,7 +128,8 @@ GROUPS: dict[str, list[Keyword]] = {
     "SCF": [
         honoured("CONV", "conv", REAL, "the SCF threshold, if tighter than ours"),
         honoured("NCONV", "nconv", INTEGER, "the same as a power of ten"),
-        *harmless("DIRSCF SOSCF DIIS NPUNCH FDIFF DAMP SHIFT EXTRAP RSTRCT DEM ETHRSH MAXDII SOGTOL NOCONV UHFNOS DMPCUT NPREO SWDIIS"),
+        *harmless("DIRSCF SOSCF DIIS NPUNCH FDIFF DAMP SHIFT EXTRAP RSTRCT DEM ETHRSH MAXDII SOGTOL NOCONV "
+                  "UHFNOS DMPCUT NPREO SWDIIS"),
     ],
     "DFT": [
         _DFTTYP,
@@ -160,7 +166,8 @@ GROUPS: dict[str, list[Keyword]] = {
         *harmless("DLC AUTO NONVDW IXZMAT IRZMAT IJS SIJ"),
     ],
     "FORCE": [
-        honoured("METHOD", "task.hessian", {"ANALYTIC": "analytic"} | dict.fromkeys(("SEMINUM", "NUMERIC", "FULLNUM")), "differences of gradients unless ANALYTIC"),
+        honoured("METHOD", "task.hessian", {"ANALYTIC": "analytic"} | dict.fromkeys(("SEMINUM", "NUMERIC", "FULLNUM")),
+                 "differences of gradients unless ANALYTIC"),
         honoured("TEMP", "temp", REALS, "temperatures of the thermochemistry, K"),
         honoured("SCLFAC", "task.frequency_scale", REAL, "scales the frequencies in the thermochemistry"),
         *harmless("VIBANL VIBSIZ NVIB PURIFY PROJCT PRTIFC PRTSCN DECOMP NPRT NPUN"),

@@ -64,7 +64,12 @@ def _molecule(sections: Sections, draft: Draft, source: Job | None) -> tuple[str
         }
     else:
         title, lines = sections.title(), sections.next_section()
-        _charge(lines[0] if lines else sections.last, draft)
+        if not lines:
+            raise sections.last.error(
+                "the deck ends before the charge and the multiplicity",
+                "After the route come a blank line, a title, a blank line, and then a line such as: 0 1",
+            )
+        _charge(lines[0], draft)
     if source is not None and draft.get("check"):
         if lines[1:]:
             raise lines[1].error(
@@ -220,7 +225,10 @@ def _read_job(sections: Sections, draft: Draft, jobs: list[Job], written: dict[s
     index = written.get(_checkpoint(draft.get("oldchk") or draft.get("chk")) or "")
     for topic in ("check", "chkbasis", "scrf_check"):
         if draft.get(topic) and index is None:
-            cause = f"{draft.places[topic][1]} needs an earlier job in this deck with the same %Chk; Gaussian's own checkpoint files cannot be read"
+            cause = (
+                f"{draft.places[topic][1]} needs an earlier job in this deck with the same %Chk; "
+                "Gaussian's own checkpoint files cannot be read"
+            )
             raise DeckError(cause, "Put that job before a --Link1-- line, or give the data here.", draft.line(topic))
     source = None if index is None else jobs[index]
     if draft.get("check"):

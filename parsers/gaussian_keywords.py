@@ -36,7 +36,8 @@ _OPT = [
     honoured("Z-Matrix|ZMatrix", "zmatrix", FLAG, "optimise the Z-matrix's variables alone"),
     honoured("CalcAll", "task.frequencies", FLAG, "frequencies at the end"),
     *harmless(
-        "CalcFC CalcHFFC ReadFC RCFC NoEigenTest EigenTest MaxStep Redundant Cartesian GDIIS GEDIIS RFO NewEstmFC NoTrustUpdate RecalcFC NoMicro"
+        "CalcFC CalcHFFC ReadFC RCFC NoEigenTest EigenTest MaxStep Redundant Cartesian GDIIS GEDIIS "
+        "RFO NewEstmFC NoTrustUpdate RecalcFC NoMicro"
     ),
     *refused("QST2 QST3 Saddle Conical", "another kind of search"),
     *refused("Restart ReadFreeze ReadOptimize", "input that is kept elsewhere"),
@@ -112,7 +113,8 @@ ROUTE = [
     honoured("Force", "force", FLAG, "a gradient", options=harmless("NoStep")),
     honoured("Opt|FOpt|Optimize", "opt", FLAG, "an optimisation, keeping the starting symmetry", options=_OPT),
     honoured("POpt", "zmatrix", FLAG, "Opt=Z-Matrix", options=_OPT),
-    honoured("Freq|Frequency", "task.frequencies", FLAG, "frequencies; with Opt, at the optimised geometry", options=_FREQ),
+    honoured("Freq|Frequency", "task.frequencies", FLAG, "frequencies; with Opt, at the optimised geometry",
+             options=_FREQ),
     honoured("SCRF", "scrf", FLAG, "a solvent", options=_SCRF),
     honoured("Geom|Geometry", "geom", FLAG, "where the geometry comes from", options=[
         honoured("Checkpoint", "check", FLAG, "the last geometry of the job that wrote the checkpoint", "geometry"),
@@ -125,7 +127,8 @@ ROUTE = [
     honoured("SCF", "scf", FLAG, "the SCF", options=[
         honoured("Conver|Convergence", "conver", INTEGER, "its threshold as a power of ten, if tighter than ours"),
         honoured("MaxCycles", "method.max_cycles", INTEGER, "cycles allowed"),
-        *harmless("Tight VeryTight XQC QC YQC DIIS NoDIIS Direct InCore NoInCore Conventional NoVarAcc NoIncFock NoSymmetry Symmetry VShift Damp NDamp CDIIS Save IntRep"),
+        *harmless("Tight VeryTight XQC QC YQC DIIS NoDIIS Direct InCore NoInCore Conventional NoVarAcc "
+                  "NoIncFock NoSymmetry Symmetry VShift Damp NDamp CDIIS Save IntRep"),
         *refused("Fermi", "fractional occupations"),
     ]),
     honoured("Integral", "integral", FLAG, "the integrals", options=[
@@ -149,18 +152,21 @@ ROUTE = [
         *harmless("Loose Tight VeryLoose Follow NoInt Int NoGrad NoSCF On PG COM"),
     ]),
     honoured("NoSymmetry", "nosymm", FLAG, "an optimisation need not keep the starting symmetry"),
-    honoured("EmpiricalDispersion", "method.dispersion", {"GD2": "D2", "GD3": "D3", "GD3BJ": "D3BJ", "None": None}, "a dispersion correction"),
+    honoured("EmpiricalDispersion", "method.dispersion", {"GD2": "D2", "GD3": "D3", "GD3BJ": "D3BJ", "None": None},
+             "a dispersion correction"),
     honoured("Temperature", "kelvin", REAL, "of the thermochemistry, K"),
     honoured("Pressure", "task.pressure_atm", REAL, "of the thermochemistry, atm"),
     honoured("Scale", "task.frequency_scale", REAL, "scales the frequencies in the thermochemistry"),
     honoured("Gen", "gen", FLAG, "the basis follows the molecule; 5D unless told"),
-    honoured("ChkBasis|CheckBasis|ReadBasis|RdBasis", "chkbasis", FLAG, "the basis of the job that wrote the checkpoint"),
+    honoured("ChkBasis|CheckBasis|ReadBasis|RdBasis", "chkbasis", FLAG,
+             "the basis of the job that wrote the checkpoint"),
     honoured("5D", "cartesian_d", FLAG, "spherical d shells", False),
     honoured("6D", "cartesian_d", FLAG, "Cartesian d shells"),
     honoured("7F", "cartesian_f", FLAG, "spherical f shells", False),
     honoured("10F", "cartesian_f", FLAG, "Cartesian f shells"),
     honoured("DensityFit", "method.density_fit", FLAG, "the same as --density-fit"),
-    *harmless("GFInput GFPrint GFOldPrint Test Punch MaxDisk Name NoDensityFit FormCheck|FChk Transformation CPHF NoFMM Sparse"),
+    *harmless("GFInput GFPrint GFOldPrint Test Punch MaxDisk Name NoDensityFit FormCheck|FChk Transformation "
+              "CPHF NoFMM Sparse"),
     *noted("Pop|Population", "the report has Mulliken charges, or the solvent model's own"),
     *noted("Density", "properties use the SCF density, or for an MP2 gradient the relaxed one"),
     *noted("Output", "--molden writes the orbitals"),

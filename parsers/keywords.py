@@ -90,6 +90,8 @@ def find(
     found = [keyword for keyword in table if key in map(str.upper, keyword.names)]
     if not found and prefixes and len(key) > 1:
         found = [keyword for keyword in table if any(name.upper().startswith(key) for name in keyword.names)]
+        # Solv means Solvent, although SolventName begins with it too.
+        found = [k for k in found if all(other.name.startswith(k.name) for other in found)] or found
     if len(found) == 1:
         return found[0]
     if found:

@@ -64,7 +64,7 @@ def _place(index: int, row: ZRow, values: list[float], placed: list[Vector]) -> 
         len(anchors) > 2
         and not defined
         and not straight
-        and (row.side or any(_frame(*anchors[:2], p)[3] for p in placed))
+        and (row.side or any(_frame(anchors[0], anchors[1], p)[3] for p in placed))
     ):
         raise Undefined(index, "its three reference atoms lie on a line")
     if row.side and not straight:

@@ -168,7 +168,8 @@ class Batch:
     def write_summary(self) -> None:
         def cell(column: str, value: Any) -> str:
             if isinstance(value, float):
-                return f"{round(value, 8 if column.endswith('hartree') else 4) + 0.0:.{8 if column.endswith('hartree') else 4}f}"
+                digits = 8 if column.endswith("hartree") else 4
+                return f"{round(value, digits) + 0.0:.{digits}f}"
             text = printable(value or "")
             return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text  # or a spreadsheet would run it
 

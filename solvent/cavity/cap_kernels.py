@@ -189,7 +189,7 @@ def solid_angle(caps: Array, count: int, arcs: Array, found: int) -> float:
 
 @kernel
 def arc_integral(cap: Array, start: float, stop: float) -> tuple[float, float, float]:
-    """The integral of x over the azimuth along an arc. By u, the area's derivative is minus this; by c, stop - start."""
+    """The integral of x over the azimuth along an arc. The area's derivative by u is minus this, by c stop - start."""
     ex, ey, ez, fx, fy, fz = circle_frame(cap[0], cap[1], cap[2])
     s = math.sqrt(1.0 - cap[3] ** 2)
     a, b, h = s * (math.sin(stop) - math.sin(start)), s * (math.cos(start) - math.cos(stop)), cap[3] * (stop - start)

@@ -29,7 +29,7 @@ class SmoothSurface(Surface):
         self.widths = relative * radii
         self.inner = radii - (0.5 + 1.0 / relative - np.sqrt(relative**-2 - 1.0 / 28.0)) * self.widths
         switches = np.zeros((len(radii), POINTS))
-        for atom in np.flatnonzero(radii):
+        for atom in map(int, np.flatnonzero(radii)):
             switches[atom] = self._switch(atom, centres[atom] + radii[atom] * grid[:, :3])[0].prod(axis=1)
         self.sphere, index = np.nonzero(switches > _BURIED)
         self.switches, self.weights = switches[self.sphere, index], 4.0 * np.pi * grid[index, 3]

@@ -104,7 +104,7 @@ def _increments(bonds: Bonds, hybrid: str, charges: list[float], atom: int) -> d
     elif bonds.kind(atom) == "C4":
         neighbours += sum(_substituent_term(bonds, charges, atom, other) for other in around)
     return {
-        f"{hydrogens} H": (hydrogens - (hydrogens > 3)) * (2.0 if carbon and abs(charges[atom]) < _CHARGED else 1.0),
+        f"{hydrogens} H": hydrogens * (2.0 if carbon and abs(charges[atom]) < _CHARGED else 1.0) - (hydrogens > 3),
         hybrid: {"sp": 3.0, "sp2": 2.0, "sp3": 0.0}[hybrid] * (1.0 if carbon else 0.5),
         "neighbours": neighbours,
     }

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 def _parser() -> argparse.ArgumentParser:
     command = common.parser(
         "smx-batch",
-        "Run many decks into DIR/NAME.out, DIR/NAME.json and DIR/summary.csv. Run it again to do what is missing or changed.",
+        "Run many decks into DIR/NAME.out, DIR/NAME.json and DIR/summary.csv. "
+        "Run it again to do what is missing or changed.",
         "Exit status: 0 all done; otherwise 1 if a deck crashed or timed out, else 2 if one was bad input, else 3.",
     )
     command.fromfile_prefix_chars = "@"

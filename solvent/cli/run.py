@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from parsers.errors import DeckError
+from parsers.errors import DeckError, printable
 from solvent import files, resources
 from solvent.cli import common
 from solvent.cli.common import say
@@ -147,9 +147,10 @@ def _show_settings(energies: list[FreeEnergy]) -> None:
     for number, energy in enumerate(energies, 1):
         result, molecule = opening(energy, number, len(energies)), energy.job.molecule
         print(
-            f"Job {number} of {len(energies)}: {len(molecule.symbols)} atoms, charge {molecule.charge}, multiplicity {molecule.multiplicity}"
+            f"Job {number} of {len(energies)}: {len(molecule.symbols)} atoms, "
+            f"charge {molecule.charge}, multiplicity {molecule.multiplicity}"
         )
-        print("\n".join(common.printable(entry(label, text)) for label, text in result.settings.items()))
+        print("\n".join(printable(entry(label, text)) for label, text in result.settings.items()))
         for note in result.notes:
             say(f"note: {note}")
     print("The deck is valid. Nothing was computed.")

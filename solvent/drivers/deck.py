@@ -121,7 +121,8 @@ def _run(evaluator: Evaluator, result: Result) -> None:
         imaginary = sum(wavenumber < 0.0 for wavenumber in result.vibrations.frequencies_cm1)
         if task.optimises and imaginary != (task.run == "saddle"):
             result.notes.append(
-                f"This is no {'transition state' if task.run == 'saddle' else 'minimum'}: {imaginary} of its frequencies are imaginary."
+                f"This is no {'transition state' if task.run == 'saddle' else 'minimum'}: "
+                f"{imaginary} of its frequencies are imaginary."
             )
         if np.abs(np.array(result.point.gradient)).max() > 2e-3:
             result.notes.append("The geometry is not stationary, so the frequencies have limited meaning.")

@@ -58,8 +58,9 @@ class FreeEnergy:
         options, model = job.solvation, self.model
         self._nopol = options is not None and options.nopol
         self._gas_matters = self._nopol or (model is not None and model.uses_gas_density)
+        tight = 0.1 * _TIGHT if job.method.semiempirical else _TIGHT
         first_order = job.method.name == "MP2" or self._gas_matters
-        self._tolerance = min(job.method.tolerance, _TIGHT if first_order else 1.0)
+        self._tolerance = min(job.method.tolerance, tight if first_order else 1.0)
         if job.task.needs_gradient:
             self._tolerance = min(self._tolerance, self.hamiltonian.gradient_tolerance)
         if job.task.needs_gradient and model is not None:
@@ -91,7 +92,7 @@ class FreeEnergy:
         system.gas_guess = self.guesses.get("gas", self.guesses.get("solution"))
         if solvated and self.model is not None:
             # An energy alone may be one side of a finite difference, so it is converged further.
-            tolerance = min(self._tolerance, self.model.scf_tolerance * (10.0 if gradient else 1.0))
+            tolerance = min(self._tolerance, self.model.scf_tolerance * (10.0 if gradient else 0.3))
             solution = self._in_solution(system, self.model.prepare(system, held), tolerance)
         else:
             reference_only = self.model is not None and not gradient

@@ -27,9 +27,9 @@ _DEGENERATE = 5.0  # 1/cm: closer modes mix freely, so only their summed intensi
 
 def _moved(name: str, expected: float, actual: float, limit: float, kind: str) -> str:
     unit = TOLERANCES[kind][1] if kind in TOLERANCES else ""
-    return f"{name}: {expected:.10g} -> {actual:.10g}, moved by {actual - expected:+.3g} {unit} (tolerance {limit:.3g})".replace(
-        "  (", " ("
-    )
+    return (
+        f"{name}: {expected:.10g} -> {actual:.10g}, moved by {actual - expected:+.3g} {unit} (tolerance {limit:.3g})"
+    ).replace("  (", " (")
 
 
 def _numbers(expected: JobReport, actual: JobReport, tolerances: Mapping[str, float]) -> Iterator[str]:

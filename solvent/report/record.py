@@ -31,7 +31,8 @@ def _step(result: Result) -> dict[str, Any]:
         "solvation_kcal_mol": result.solvation_kcal_mol() or None,
         "path_energies_hartree": [taken.energy for taken in result.path] or None,
         "scan": [
-            {"values": p.values, "energy_hartree": p.energy, "coordinates_angstrom": _angstrom(p.coordinates)} for p in result.scan
+            {"values": p.values, "energy_hartree": p.energy, "coordinates_angstrom": _angstrom(p.coordinates)}
+            for p in result.scan
         ] or None,
     }  # fmt: skip
     if point is not None:

@@ -80,7 +80,8 @@ def _search_summary(result: Result) -> list[str]:
         for number, p in enumerate(result.scan, 1):
             values = "".join(fixed(value, 4, 14) for value in p.values)
             lines.append(
-                f" Point {number:<5}{fixed(p.energy, 7, 18)}{fixed((p.energy - lowest) * KCAL_PER_HARTREE, 3, 18)}{values}"
+                " Point "
+                f"{number:<5}{fixed(p.energy, 7, 18)}{fixed((p.energy - lowest) * KCAL_PER_HARTREE, 3, 18)}{values}"
             )
     return lines
 

@@ -47,7 +47,7 @@ class Allocation:
     parallel: int | None = None  # array tasks at once
 
 
-class _Chunk(submitit.helpers.Checkpointable):
+class _Chunk(submitit.helpers.Checkpointable):  # type: ignore[misc]
     """Being checkpointable, it requeues itself when Slurm warns of pre-emption or of the time limit."""
 
     def __call__(
@@ -104,7 +104,8 @@ class SlurmWorkers:
                 ]
         except (submitit.core.utils.FailedJobError, submitit.core.utils.FailedSubmissionError) as error:
             raise RunError(
-                f"Slurm refused the job array: {' '.join(str(error).split())}. Check --partition, --time, --mem and --cores."
+                f"Slurm refused the job array: {' '.join(str(error).split())}. Check --partition, "
+                "--time, --mem and --cores."
             ) from None
         return str(jobs[0].job_id).partition("_")[0]
 

@@ -59,7 +59,9 @@ class MP2:
 
         covariant = self._system.overlap @ orbitals
         imbalance = covariant[:, empty] @ (mixing - mixing.T)[empty, :count] @ covariant[:, :count].T
-        rotation, total = z_vector(state, response(unrelaxed) + 0.25 * imbalance, response, 0.1 * self._system.response_tolerance)
+        rotation, total = z_vector(
+            state, response(unrelaxed) + 0.25 * imbalance, response, 0.1 * self._system.response_tolerance
+        )
         self.change: Array = (unrelaxed + rotation)[0]
         potential = total[0] - 0.25 * imbalance + state.focks[0]
         self._products = (

@@ -39,16 +39,17 @@ class Pairs(NamedTuple):
 
 
 def grouped(mol: Any) -> Groups:
-    starts, found = mol.ao_loc_nr(cart=True), {}  # type: ignore[var-annotated]
+    starts = mol.ao_loc_nr(cart=True)
+    found: dict[tuple[int, tuple[float, ...]], list[Any]] = {}
     for shell in range(mol.nbas):
         momentum = mol.bas_angular(shell)
         # libcint keeps the angular factor of s and p functions out of their coefficients.
         angular = np.sqrt((2 * momentum + 1) / (4.0 * np.pi)) if momentum < 2 else 1.0
         columns = angular * mol._libcint_ctr_coeff(shell).T
         powers = range(COUNT[momentum] - (momentum + 1) * (momentum + 2) // 2, COUNT[momentum])
-        members = [(power, column) for column in columns for power in powers]
+        parts = [(power, column) for column in columns for power in powers]
         key = (mol.bas_atom(shell), tuple(mol.bas_exp(shell)))
-        found.setdefault(key, []).extend((starts[shell] + n, *member) for n, member in enumerate(members))
+        found.setdefault(key, []).extend((starts[shell] + n, *part) for n, part in enumerate(parts))
     members = [member for group in found.values() for member in group]
     coefficients = np.zeros((len(members), max(len(exponents) for _, exponents in found)))
     for row, (_, _, column) in zip(coefficients, members, strict=True):

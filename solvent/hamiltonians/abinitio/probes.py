@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from solvent.hamiltonians.abinitio import probe_kernels
 from solvent.hamiltonians.abinitio.pairs import Products
 from solvent.resources import Budget, in_threads
-from solvent.units import Array, symmetric
+from solvent.units import Array
 
 _BLOCK = 128
 _SECOND = np.array([(4, 5, 6), (5, 7, 8), (6, 8, 9)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -20,10 +21,14 @@ def _shapes(products: Products) -> Iterator[tuple[Array, Array, int, int, Array]
     groups, pairs = products.groups, products.pairs
     a, b = np.repeat(pairs.groups, np.diff(pairs.products), axis=0).T
     widths = np.diff(groups.functions)
-    shapes, kind = np.unique([widths[a], widths[b], groups.momentum[a] + groups.momentum[b]], axis=1, return_inverse=True)
+    shapes, kind = np.unique(
+        [widths[a], widths[b], groups.momentum[a] + groups.momentum[b]], axis=1, return_inverse=True
+    )
     for index, (first, second, order) in enumerate(shapes.T.tolist()):
         chosen = np.flatnonzero(kind.ravel() == index)
-        functions = [groups.functions[own[chosen]] + np.arange(count)[:, None] for own, count in ((a, first), (b, second))]
+        functions = [
+            groups.functions[own[chosen]] + np.arange(count)[:, None] for own, count in ((a, first), (b, second))
+        ]
         places = np.arange(first * second)[:, None] * COUNT[order + 1] + np.arange(COUNT[order])
         expansions = pairs.expansion[places[:, :, None] + pairs.start[chosen]] * (1.0 + (a != b)[chosen])
         yield chosen, groups.orbital[np.vstack(functions)], first, order, expansions
@@ -40,8 +45,15 @@ def _kets(products: Products, omega: float) -> tuple[Array, list[repulsion_kerne
         for part in (ranked[start : start + _BLOCK] for start in range(0, len(ranked), _BLOCK)):
             terms = np.ascontiguousarray(np.argwhere(expansions[:, :, part].any(axis=2)))
             coefficients = (expansions[:, :, part] * (-1.0) ** degrees)[terms[:, 0], terms[:, 1]]
-            arrays = (orbitals[:, part], pairs.centre[:, chosen[part]], 1.0 / exponents[part] + (omega and omega**-2), terms, coefficients)
-            blocks.append(repulsion_kernels.Kets(order, first, *map(np.ascontiguousarray, arrays), float(sizes[chosen[part[0]]])))  # type: ignore[call-arg]
+            arrays = (
+                orbitals[:, part],
+                pairs.centre[:, chosen[part]],
+                1.0 / exponents[part] + (omega and omega**-2),
+                terms,
+                coefficients,
+            )
+            fields: list[Any] = [order, first, *map(np.ascontiguousarray, arrays), float(sizes[chosen[part[0]]])]
+            blocks.append(repulsion_kernels.Kets(*fields))
     return sizes * np.sqrt(1.0 + pairs.exponent), blocks
 
 

@@ -47,7 +47,9 @@ def _fold_densities(
     for t in range(len(totals)):
         for cd in range(kets.first * others):
             for k in range(size):
-                pair[t, cd, k] = totals[t, 1, kets.orbitals[cd // others, k], kets.orbitals[kets.first + cd % others, k]]
+                pair[t, cd, k] = totals[
+                    t, 1, kets.orbitals[cd // others, k], kets.orbitals[kets.first + cd % others, k]
+                ]
     square = 0.0
     for ab in range(first * second):
         a, b, current = ab // second, first + ab % second, -1
@@ -66,7 +68,9 @@ def _fold_densities(
                         weights[k] += scale * pair[t, current, k]
                 for t in range(len(left)):
                     for k in range(size):
-                        weights[k] += gathered[t, a, c, k] * gathered[t, b, d, k] + gathered[t, a, d, k] * gathered[t, b, c, k]
+                        weights[k] += (
+                            gathered[t, a, c, k] * gathered[t, b, d, k] + gathered[t, a, d, k] * gathered[t, b, c, k]
+                        )
                 here = 0.0
                 for k in range(size):
                     here += weights[k] * weights[k]
@@ -85,7 +89,10 @@ def gradient(
     size, top, widest = len(kets.width), 2 * g.momentum.max() + 1 + kets.order, np.diff(g.functions).max()
     offsets, exponents, hermites = np.empty((3, size)), np.empty(size), COUNT[kets.order]
     work, r = np.empty((top + 2, size)), np.empty((COUNT[top], size))
-    gathered, folded = np.empty((len(left), 2 * widest, len(kets.orbitals), size)), np.empty((widest**2, hermites, size))
+    gathered, folded = (
+        np.empty((len(left), 2 * widest, len(kets.orbitals), size)),
+        np.empty((widest**2, hermites, size)),
+    )
     orbitals, slopes = np.empty(2 * widest, np.int64), np.empty((COUNT[top], 3))
     for pair in range(len(pairs.groups)):
         if sizes[pairs.products[pair] : pairs.products[pair + 1]].max() * kets.size < NEGLIGIBLE:

@@ -37,6 +37,9 @@ class _Adapter:
     DIIS, conv_check, chkfile = _Extrapolation, False, None
     build_fock: Callable[[Array], tuple[float, Array]]
     matrices: tuple[Array, Array, Array]  # core Hamiltonian, overlap, an orthonormal basis
+    check_convergence: Callable[[dict[str, Any]], bool]
+    level_shift: float
+    max_cycle: int
 
     def get_hcore(self, *_: Any) -> Array:
         return self.matrices[0]

@@ -20,8 +20,8 @@ from solvent.hamiltonians.abinitio import dispersion, dispersion_kind, grid_size
 from solvent.hamiltonians.abinitio.exact import ExactIntegrals, by_atom
 from solvent.hamiltonians.abinitio.fitted import FittedIntegrals
 from solvent.hamiltonians.abinitio.functional import ExchangeCorrelation
-from solvent.hamiltonians.abinitio.probes import Probes
 from solvent.hamiltonians.abinitio.pairs import Products
+from solvent.hamiltonians.abinitio.probes import Probes
 from solvent.hamiltonians.base import Field, State, System
 from solvent.units import Array
 

@@ -69,7 +69,10 @@ class CPCM(Model):
         self.analytic_hessian = self.smooth and self._conductor() and self.exact_gradient and not options.nopol
         cavity = f"smooth, {POINTS} points a sphere"
         if not self.smooth:
-            cavity = f"GEPOL, {self.tesserae} tesserae a sphere, points at their {'corners mean' if self.corners else 'centroid'}"
+            cavity = (
+                f"GEPOL, {self.tesserae} tesserae a sphere, "
+                f"points at their {'corners mean' if self.corners else 'centroid'}"
+            )
             cavity += f", added spheres above {self.filling.smallest:.2f} A" if self.filling else ", no added spheres"
         self.settings |= self.solvent.settings() | {
             "CAVITY": cavity + (", fixed in the gradient" if options.fixed_cavity else ""),
