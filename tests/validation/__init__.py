@@ -1,0 +1,1 @@
+"""The long comparisons with the papers and with other programs, which `make validate` runs."""
