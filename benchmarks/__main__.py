@@ -1,0 +1,45 @@
+"""Run the benchmarks and print Markdown tables. Fails if two programs disagree; a missed target is only shown."""
+
+import argparse
+import platform
+import re
+import sys
+from pathlib import Path
+
+from benchmarks import ab_initio, growth, semiempirical
+from solvent import resources
+
+PARTS = {
+    "step": ab_initio.step,
+    "overhead": ab_initio.overhead,
+    "jobs": ab_initio.jobs,
+    "threads": ab_initio.threads,
+    "mopac": semiempirical.mopac,
+    "startup": semiempirical.startup,
+    "batch": semiempirical.batch,
+    "growth": growth.growth,
+    "memory": growth.memory,
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; default: all")
+    names = parser.parse_args().parts or list(PARTS)
+    if unknown := [name for name in names if name not in PARTS]:
+        parser.error(f"no part is called {unknown[0]}")
+    cpu = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", cpu.read_text()) if cpu.exists() else None
+    print(f"{model[1] if model else platform.machine()}, {resources.available_cores()} cores\n")
+    disagreements = []
+    for name in names:
+        for table in PARTS[name]():
+            print(table, flush=True)
+            disagreements += table.disagreements
+    for text in disagreements:
+        print(f"the answers disagree: {text}", file=sys.stderr)
+    return bool(disagreements)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

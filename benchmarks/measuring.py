@@ -1,0 +1,97 @@
+"""Molecules, fresh processes, clocks and tables."""
+
+from __future__ import annotations
+
+import json
+import multiprocessing
+import os
+import subprocess
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from solvent import resources
+
+Outcome = TypeVar("Outcome")
+Atoms = list[list[Any]]
+MOLECULES = {m["name"]: m for m in json.loads(Path(__file__).with_name("molecules.json").read_text())["molecules"]}
+
+
+def isolated(function: Callable[..., Outcome], *arguments: Any, threads: int = 1) -> Outcome:
+    """Call it in a fresh process, whose libraries load with that many threads."""
+    resources.use_threads(threads)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def timed(
+    work: Callable[[], Outcome], repeats: int = 1, clock: Callable[[], float] = time.process_time
+) -> tuple[float, Outcome]:
+    """The shortest of so many runs, in CPU seconds unless another clock is given."""
+    times = []
+    for _ in range(repeats):
+        start = clock()
+        outcome = work()
+        times.append(clock() - start)
+    return min(times), outcome
+
+
+@dataclass
+class Process:
+    cpu: float
+    wall: float
+    output: str
+
+
+def process(line: Sequence[str], folder: str | Path, repeats: int = 1) -> Process:
+    """The fastest of so many runs of a whole program on one thread."""
+    resources.use_threads(1)
+    runs = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        with subprocess.Popen(line, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as child:
+            output = child.stdout.read() if child.stdout else ""
+            _, status, usage = os.wait4(child.pid, 0)
+        if status:
+            raise RuntimeError(f"{line[0]} failed:\n{output[-2000:]}")
+        runs.append(Process(usage.ru_utime + usage.ru_stime, time.perf_counter() - start, output))
+    return min(runs, key=lambda run: run.cpu)
+
+
+def peak_mb(pid: int | str = "self") -> float:
+    """A process's largest resident size so far. Linux only."""
+    status = Path(f"/proc/{pid}/status").read_text()
+    return 1.024e-3 * float(status.partition("VmHWM:")[2].split()[0])
+
+
+@dataclass
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: list[list[str]] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    disagreements: list[str] = field(default_factory=list)
+
+    def add(self, *cells: str | float) -> None:
+        self.rows.append([f"{c:.{3 if c < 1000 else 6}g}" if isinstance(c, float) else str(c) for c in cells])
+
+    def agree(self, what: str, difference: float, tolerance: float, unit: str) -> None:
+        self.remarks.append(f"{what}: {abs(difference):.2g} {unit} apart (allowed: {tolerance:g}).")
+        if not abs(difference) <= tolerance:
+            self.disagreements.append(self.remarks[-1])
+
+    def __str__(self) -> str:
+        lines = [self.columns, ["---"] + ["--:"] * (len(self.columns) - 1), *self.rows]
+        body = "".join(f"| {' | '.join(line)} |\n" for line in lines) if self.rows else ""
+        return f"### {self.title}\n\n{body}" + "\n" * bool(self.remarks) + "".join(f"- {r}\n" for r in self.remarks)
+
+
+def at_most(value: float, target: float) -> str:
+    return f"{value:.2f} (≤ {target:g})" + " **missed**" * (value > target)
+
+
+def at_least(value: float, target: float) -> str:
+    return f"{value:.2f} (≥ {target:g})" + " **missed**" * (value < target)

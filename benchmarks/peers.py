@@ -1,0 +1,84 @@
+"""The same jobs in PySCF, NWChem and MOPAC."""
+
+from __future__ import annotations
+
+import logging
+import os
+import re
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.measuring import Atoms, process, timed
+from parsers.elements import NUMBERS
+from solvent.drivers.frequencies import STEP
+from solvent.units import ANGSTROM_PER_BOHR
+
+
+def _pyscf(atoms: Atoms, radii: Sequence[float]) -> Any:
+    """HF/6-31G(d,p) in PySCF's own C-PCM for water, with the given sphere radii in angstrom."""
+    from pyscf import gto, scf
+    from pyscf.solvent import pcm
+
+    mol = gto.M(atom=[(atom[0], atom[1:]) for atom in atoms], basis="6-31g(d,p)", cart=True, verbose=0)
+    model = pcm.PCM(mol)
+    model.eps, model.radii_table = 78.3553, np.zeros(20)
+    for atom, radius in zip(atoms, radii, strict=True):
+        model.radii_table[NUMBERS[atom[0]]] = radius / ANGSTROM_PER_BOHR
+    return scf.RHF(mol).PCM(model)
+
+
+def pyscf_step(atoms: Atoms, radii: Sequence[float]) -> tuple[float, float, float, Any]:
+    """Seconds for the energy, seconds for the gradient, and the two."""
+    solver = _pyscf(atoms, radii)
+    (first, energy), (second, gradient) = timed(solver.kernel), timed(lambda: solver.nuc_grad_method().kernel())
+    return first, second, float(energy), gradient
+
+
+def pyscf_optimisation(atoms: Atoms, radii: Sequence[float]) -> tuple[float, list[float]]:
+    """Seconds, and the energy at each step. geomeTRIC's default thresholds are Gaussian's, as ours are."""
+    from pyscf.geomopt.geometric_solver import optimize
+
+    logging.disable()
+    energies: list[float] = []
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        return timed(lambda: optimize(_pyscf(atoms, radii), callback=lambda e: energies.append(e["energy"])))[
+            0
+        ], energies
+
+
+def pyscf_displacements(atoms: Atoms, radii: Sequence[float], chosen: Sequence[int]) -> tuple[float, list[Any]]:
+    """Gradients along the chosen coordinates, each started from the central density."""
+    density = _pyscf(atoms, radii).run().make_rdm1()
+
+    def displaced(index: int) -> Any:
+        moved = [list(atom) for atom in atoms]
+        moved[index // 3][1 + index % 3] += STEP * ANGSTROM_PER_BOHR
+        return _pyscf(moved, radii).run(density).nuc_grad_method().kernel()
+
+    return timed(lambda: [displaced(index) for index in chosen])
+
+
+def nwchem_step(atoms: Atoms) -> tuple[float, float, float]:
+    """HF/6-31G(d,p) energy and gradient with its default COSMO: seconds, the gas-phase energy, that in water."""
+    rows = "\n".join(" ".join(map(str, atom)) for atom in atoms)
+    head = f"geometry noautosym\n{rows}\nend\nbasis cartesian\n* library 6-31G**\nend\n"
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "gas.nw").write_text(f"{head}task scf energy\n")
+        Path(folder, "water.nw").write_text(f"{head}cosmo\ndo_gasphase false\nend\ntask scf gradient\n")
+        gas, water = (process(["nwchem", name], folder) for name in ("gas.nw", "water.nw"))
+    energies = [float(re.findall(r"Total SCF energy =\s*(\S+)", run.output)[-1]) for run in (gas, water)]
+    return water.cpu, energies[0], energies[1]
+
+
+def mopac_single_point(atoms: Atoms) -> tuple[float, float]:
+    """Gas-phase AM1: seconds and the heat of formation."""
+    with tempfile.TemporaryDirectory() as folder:
+        rows = "\n".join(" ".join(map(str, atom)) for atom in atoms)
+        Path(folder, "job.mop").write_text(f"AM1 1SCF NOMM THREADS=1\n\n\n{rows}\n")
+        seconds = process(["mopac", "job.mop"], folder, repeats=5).cpu
+        return seconds, float(re.findall(r"HEAT OF FORMATION =\s*(\S+)", Path(folder, "job.out").read_text())[-1])
