@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvent.models.surface.nonelectrostatic import HardSpheres, claverie
-from tests.support import data, gamess, gaussian, pcm_case, split, step
+from tests.support import data, gamess, gaussian, joined, pcm_case, split, step
 from tests.validation.tables import KCAL, Table, coordinate, difference, steps
 
 VARIANTS = ("Pauling", "UAHF", "UAHF, electrostatics only", "UAHF, fixed cavity")
@@ -137,6 +137,28 @@ def _third(folder):
     return found
 
 
+def _again(folder, name, route):
+    """Another calculation at the gas-phase geometry of a deck."""
+    gas = steps(folder, f"pcm_{name}")[0]
+    return step(gaussian(f"{route} Int=SG1 DensityFit", joined(gas["symbols"], gas["coordinates_angstrom"])))
+
+
+def _other_settings(folder):
+    found = Table("PCM Tables III and V again, with the settings that their numbers point to")
+    *formamide, (pyridone, paper) = TABLE_III.items()
+    for names, values in formamide:
+        pair = [_again(folder, name, "B3LYP/6-31G(d,p) SCRF=(DPCM,Radii=Pauling)") for name in names]
+        gas = KCAL * (pair[0]["gas_energy_hartree"] - pair[1]["gas_energy_hartree"])
+        found.add(f"6-31G(d,p): {' less '.join(names)}, gas", gas, values[0], 1.0)
+        found.add(f"6-31G(d,p): {' less '.join(names)}, direct effect", difference(*pair) - gas, values[1], 1.0)
+    first, second = (_again(folder, name, "B3LYP/6-31G(d) SCRF=DPCM")["solvation_kcal_mol"] for name in pyridone)
+    found.add(f"UAHF: {' less '.join(pyridone)}, direct effect", first["total"] - second["total"], paper[1], 1.0)
+    modes = _again(folder, "formamide", "B3LYP/6-31G(d,p) Opt Freq")["frequencies_cm1"]
+    for number in (1, 8, 9, 10, 11, 12):
+        found.add(f"6-31G(d,p): gas, mode {number}", modes[number - 1], float(TABLE_V[0].split()[number - 1]), None, 0)
+    return found
+
+
 def _fourth(folder):
     found, (gas, _, water) = (
         Table("PCM Table IV: the glycine radical; angstrom, degrees, gauss"),
@@ -165,4 +187,4 @@ def _fifth(folder):
 
 
 def tables(folder):
-    return [_programs(), _first(), _second(folder), _third(folder), _fourth(folder), _fifth(folder)]
+    return [_programs(), _first(), *(make(folder) for make in (_second, _third, _fourth, _fifth, _other_settings))]
