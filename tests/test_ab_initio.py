@@ -11,7 +11,9 @@ from scipy.spatial.transform import Rotation
 
 from parsers.elements import NUMBERS
 from parsers.errors import DeckError
+from parsers.functionals import FUNCTIONALS
 from solvent.data import table
+from solvent.hamiltonians.abinitio.dispersion import correction
 from solvent.hamiltonians.free_energy import FreeEnergy
 from solvent.models.populations import Populations
 from solvent.models.tensions import SurfaceTension
@@ -206,3 +208,11 @@ def test_a_faulty_parameter_file_is_refused(change, cause, tmp_path):
     job = plan(gaussian("AM1 SCRF=SM5.42"))
     with pytest.raises(DeckError, match=cause):
         FreeEnergy(replace(job, solvation=replace(job.solvation, parameter_file=str(tmp_path / "p.json"))))
+
+
+def test_wb97xd_has_the_constants_and_the_dispersion_of_gaussian():
+    """Gaussian 09 C.01 prints these for the acetate case; `make validate` compares the whole energy."""
+    functional = FUNCTIONALS["wB97X-D"]
+    assert dft.numint.NumInt().rsh_and_hybrid_coeff(functional.libxc) == pytest.approx((0.2, 1.0, 0.222036))
+    mol = pyscf_molecule(pcm_case("acetate_smd_water")["geometry_angstrom"], "sto-3g", charge=-1)
+    assert correction(mol, "wB97X-D", functional.own_dispersion)[0] == pytest.approx(-0.0012968239, abs=1e-6)

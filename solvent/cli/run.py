@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import contextlib
+import gc
 import hashlib
 import os
 import sys
@@ -200,6 +202,10 @@ def _run(options: argparse.Namespace) -> int:
     asked = options.threads or max(job.threads or 0 for job in jobs) or resources.threads()
     resources.use_threads(min(asked, resources.available_cores()))
     resources.reuse_memory()
+    # Looking for garbage among the libraries' objects, on loading and on exit, would be a fifth of a small job.
+    atexit.register(gc.freeze)
+    if len(jobs) == 1 and jobs[0].method.semiempirical and not (jobs[0].task.optimises or jobs[0].task.frequencies):
+        gc.disable()
     from solvent import running
     from solvent.drivers.deck import prepare
 

@@ -144,7 +144,7 @@ def _again(folder, name, route):
 
 
 def _other_settings(folder):
-    found = Table("PCM Tables III and V again, with the settings that their numbers point to")
+    found = Table("PCM Tables I, III and V again, with the settings that their numbers point to")
     *formamide, (pyridone, paper) = TABLE_III.items()
     for names, values in formamide:
         pair = [_again(folder, name, "B3LYP/6-31G(d,p) SCRF=(DPCM,Radii=Pauling)") for name in names]
@@ -153,6 +153,11 @@ def _other_settings(folder):
         found.add(f"6-31G(d,p): {' less '.join(names)}, direct effect", difference(*pair) - gas, values[1], 1.0)
     first, second = (_again(folder, name, "B3LYP/6-31G(d) SCRF=DPCM")["solvation_kcal_mol"] for name in pyridone)
     found.add(f"UAHF: {' less '.join(pyridone)}, direct effect", first["total"] - second["total"], paper[1], 1.0)
+    anti = _again(folder, "acetic_acid_anti", "B3LYP/6-31G(d,p) SCRF=DPCM")["solvation_kcal_mol"]
+    electrostatic, *others = data("pcm")["table_i"][-1]["paper"]
+    terms = ("enp", "polarization", "cavitation", "dispersion", "repulsion")
+    for term, value in zip(terms, (electrostatic, electrostatic, *others), strict=True):
+        found.add(f"CH3COOH as the anti conformer, {term}", anti[term], value)
     modes = _again(folder, "formamide", "B3LYP/6-31G(d,p) Opt Freq")["frequencies_cm1"]
     for number in (1, 8, 9, 10, 11, 12):
         found.add(f"6-31G(d,p): gas, mode {number}", modes[number - 1], float(TABLE_V[0].split()[number - 1]), None, 0)
