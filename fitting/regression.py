@@ -21,10 +21,10 @@ _CM2_SPREAD, _DIPOLE_NOISE = 0.15, 0.45  # e, debye
 _BENZENE_HYDROGEN = 0.11  # e: what the published CM2 gives at both AM1 and PM3
 # How far a coefficient may stray from AM1's, cal/(mol angstrom^2), in the order of ATOMIC_COLUMNS; the best of a
 # coarse search by cross-validation. The organic rows count each solute many times, hence the tighter hold.
-_SPREADS_OF_PUBLISHED = (60.0, 2.0, 5.0, 5.0)
+_SPREADS_OF_PUBLISHED = (150.0, 2.0, 5.0, 5.0)
 _SPREADS_OF_ZEROS = (0.0, 0.0, 40.0, 40.0)
 _MOLECULAR_SPREADS = (0.2, 5.0, 5.0, 5.0)
-_ENERGY_NOISE = 0.1  # kcal/mol; larger residuals count linearly
+_WATER_NOISE, _ORGANIC_NOISE = 1.0, 0.1  # kcal/mol; larger residuals count linearly
 
 
 def robust_ridge(design: Array, targets: Array, prior: Array, spreads: Array, noise: float) -> Array:
@@ -98,11 +98,12 @@ def fit_tensions(
     atomic = np.array([[am1["atomic_tensions"][term][column] for column in ATOMIC_COLUMNS] for term in TERMS])
     centre = np.concatenate([atomic.ravel(), [am1["molecular_tensions"][term] for term in MOLECULAR_TERMS]])
     spreads = np.where(atomic != 0.0, _SPREADS_OF_PUBLISHED, _SPREADS_OF_ZEROS)
-    prior = (centre, np.concatenate([spreads.ravel(), _MOLECULAR_SPREADS]), _ENERGY_NOISE)
-    design, wanted = np.array(rows), np.array(targets)
-    groups = np.unique([row["solute"] for row in measurements], return_inverse=True)[1]
-    errors = np.abs(cross_validated(design, wanted, groups, *prior) - wanted)
+    prior = (centre, np.concatenate([spreads.ravel(), _MOLECULAR_SPREADS]), 1.0)
     in_water = np.array([row["solvent"] == "water" for row in measurements])
+    noise = np.where(in_water, _WATER_NOISE, _ORGANIC_NOISE)
+    design, wanted = np.array(rows) / noise[:, None], np.array(targets) / noise
+    groups = np.unique([row["solute"] for row in measurements], return_inverse=True)[1]
+    errors = noise * np.abs(cross_validated(design, wanted, groups, *prior) - wanted)
     fitted = robust_ridge(design, wanted, *prior)
     by_term = fitted[: atomic.size].reshape(atomic.shape).round(2).tolist()
     tables = {

@@ -35,6 +35,5 @@ FUNCTIONALS = {
     "M05-2X": Functional("m05-2x", ("M052X",), ("M05-2X",), "m052x"),
     "CAM-B3LYP": Functional("camb3lyp", ("CAM-B3LYP",), ("CAMB3LYP",), "camb3lyp"),
     "wB97X": Functional("HYB_GGA_XC_WB97X", ("wB97X",), ("WB97X",)),
-    # By libxc's number, because PySCF refuses the name: it lacks the dispersion term.
-    "wB97X-D": Functional("471", ("wB97XD",), ("WB97X-D",), own_dispersion="CHG"),
+    "wB97X-D": Functional("HYB_GGA_XC_WB97X_D", ("wB97XD",), ("WB97X-D",), own_dispersion="CHG"),
 }
