@@ -216,3 +216,10 @@ def test_wb97xd_has_the_constants_and_the_dispersion_of_gaussian():
     assert dft.numint.NumInt().rsh_and_hybrid_coeff(functional.libxc) == pytest.approx((0.2, 1.0, 0.222036))
     mol = pyscf_molecule(pcm_case("acetate_smd_water")["geometry_angstrom"], "sto-3g", charge=-1)
     assert correction(mol, "wB97X-D", functional.own_dispersion)[0] == pytest.approx(-0.0012968239, abs=1e-6)
+
+
+def test_the_user_hears_of_a_bond_that_the_fit_has_not_seen():
+    assert (
+        "no Br-F bonds" in step(gaussian("HF/MIDIX 6D SCRF=SM5.42", [["Br", 0, 0, 0], ["F", 0, 0, 1.76]]))["notes"][0]
+    )
+    assert not step(gaussian("HF/MIDIX 6D SCRF=SM5.42"))["notes"]

@@ -5,13 +5,15 @@ Zhu, Li, Liotard, Cramer, Truhlar, J. Chem. Phys. 110, 5503 (1999).
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from parsers.plan import Job, Solvation
+from parsers.plan import Job, Molecule, Solvation
 from solvent.cavity.areas import distances, pull_distances
+from solvent.cavity.bonds import Bonds
 from solvent.cavity.born import BornRadii
 from solvent.data import table
 from solvent.models import sm542_parameters, solvents
@@ -28,6 +30,18 @@ class Recipe:
     solvent: solvents.Solvent
     gas_bond_orders: bool = False  # ISCRF=2
     rule: str = "gauss-legendre"
+
+
+def _beyond_the_fit(molecule: Molecule, pairs: Collection[str]) -> list[str]:
+    """What our fitted parameters have never seen."""
+    symbols, notes = molecule.symbols, []
+    bonds = Bonds(symbols, np.array(molecule.coordinates))
+    bonded = {(symbols[k], symbols[other]) for k, around in enumerate(bonds.neighbours) for other in around}
+    if unfitted := sorted(f"{a}-{b}" for a, b in bonded if a < b and not {f"{a}-{b}", f"{b}-{a}"} & set(pairs)):
+        notes.append(f"The fit had no {' or '.join(unfitted)} bonds: CM2 leaves their Lowdin charges as they are.")
+    if "Si" in symbols:
+        notes.append("The fit had no silicon solutes: that element's tensions are AM1's.")
+    return notes
 
 
 class SM542(Model):
@@ -57,8 +71,7 @@ class SM542(Model):
                     f"{errors['water_mue']:.2f} kcal/mol in water, {errors['organic_mue']:.2f} in other solvents "
                     f"(neutral solutes); CM2 dipoles {errors['dipole_rms']:.2f} D RMS"
                 )
-                if "Si" in job.molecule.symbols:
-                    self.notes.append("The fit had no silicon solutes: that element's tensions are AM1's.")
+                self.notes += _beyond_the_fit(job.molecule, parameters["cm2"])
 
     def prepare(self, solute: Solute, held: Any = None) -> ReactionField:
         return SM542Field(self.recipe, solute, held)
