@@ -54,7 +54,7 @@ def step() -> Iterator[Table]:
 def overhead() -> Iterator[Table]:
     models = ["CPCM", "IEFPCM", "SMD", "GCOSMO", "DPCM"]
     table = Table("Energy and gradient in water, as a multiple of the gas phase", ["6-31G(d)", "gas, s", *models])
-    for name, repeats in (("glycine", 3), ("9-methyladenine", 1)):
+    for name, repeats in (("glycine", 5), ("9-methyladenine", 2)):
         for method, target in (("HF", 1.3), ("B3LYP", 1.2)):
             routes = [f"{method}/6-31G(d) Force" + f" SCRF=({model},Gas=None)" * bool(model) for model in ["", *models]]
             gas, *times = (run[0] for run in isolated(ours.jobs, routes, MOLECULES[name]["atoms"], repeats))

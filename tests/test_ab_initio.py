@@ -13,12 +13,13 @@ from parsers.elements import NUMBERS
 from parsers.errors import DeckError
 from parsers.functionals import FUNCTIONALS
 from solvent.data import table
+from solvent.hamiltonians.abinitio import exact
 from solvent.hamiltonians.abinitio.dispersion import correction
 from solvent.hamiltonians.free_energy import FreeEnergy
 from solvent.models.populations import Populations
 from solvent.models.tensions import SurfaceTension
 from solvent.resources import Budget
-from solvent.units import ANGSTROM_PER_BOHR
+from solvent.units import ANGSTROM_PER_BOHR, symmetric
 from tests.support import WATER, data, gamess, gaussian, joined, molecule, pcm_case, plan, run, split, step
 from tests.validation.pcm import gaussian_deck, table_i_row
 
@@ -223,3 +224,11 @@ def test_the_user_hears_of_a_bond_that_the_fit_has_not_seen():
         "no Br-F bonds" in step(gaussian("HF/MIDIX 6D SCRF=SM5.42", [["Br", 0, 0, 0], ["F", 0, 0, 1.76]]))["notes"][0]
     )
     assert not step(gaussian("HF/MIDIX 6D SCRF=SM5.42"))["notes"]
+
+
+def test_our_contraction_of_stored_integrals_matches_pyscf(monkeypatch):
+    mol = pyscf_molecule(WATER, "cc-pvdz")
+    densities = symmetric(np.random.default_rng(0).normal(size=(2, mol.nao, mol.nao)))
+    j, k = scf.hf.get_jk(mol, densities)
+    monkeypatch.setattr(exact, "_SMALL", 0)
+    assert exact.ExactIntegrals(mol, Budget()).matrices(densities, 1.0, 0.3) == pytest.approx(j.sum(axis=0) - 0.3 * k)
