@@ -76,7 +76,7 @@ class Table:
     disagreements: list[str] = field(default_factory=list)
 
     def add(self, *cells: str | float) -> None:
-        self.rows.append([f"{c:.{3 if c < 1000 else 6}g}" if isinstance(c, float) else str(c) for c in cells])
+        self.rows.append([(f"{c:.3g}" if c < 999 else f"{c:,.0f}") if isinstance(c, float) else str(c) for c in cells])
 
     def agree(self, what: str, difference: float, tolerance: float, unit: str) -> None:
         self.remarks.append(f"{what}: {abs(difference):.2g} {unit} apart (allowed: {tolerance:g}).")

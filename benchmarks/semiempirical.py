@@ -12,6 +12,8 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks import ours, peers
 from benchmarks.measuring import MOLECULES, Table, at_least, at_most, isolated, peak_mb, process
 from solvent import resources
@@ -71,7 +73,7 @@ def _family(pid: int) -> list[int]:
 
 def _batch(folder: Path, count: int, workers: int) -> tuple[float, float]:
     """Elapsed seconds, and the sum of the processes' peak memory."""
-    out, peaks, start = folder / f"out_{count}_{workers}", {}, time.perf_counter()
+    out, peaks, start = Path(tempfile.mkdtemp(dir=folder)), {}, time.perf_counter()
     names = [f"{n}.dat" for n in range(count)]
     line = _command("smx-batch", *names, "--out", str(out), "--jobs", str(workers), "--threads", "1")
     with subprocess.Popen(line, cwd=folder, stderr=subprocess.DEVNULL) as child:
@@ -94,9 +96,10 @@ def batch() -> Iterator[Table]:
             deck = amsol("AM1 SM5.42R SOLVNT=WATER 1SCF TRUES HFCALC=1SCF", shaken(SMALL, seed=n))
             (folder / f"{n}.dat").write_text(deck)
         _batch(folder, 2, 1)
-        few, many = _batch(folder, 200, 1), _batch(folder, 2000, 1)
+        runs = [_batch(folder, count, 1) for count in (200, 200, 2000, 200, 200)]  # the machine's speed drifts
+        many, few = runs.pop(2), np.mean(runs, axis=0).tolist()
         table.add("200, one worker", *few, "")
-        table.add("2,000, one worker", *many, f"{at_most(many[0] / few[0], 10.5)} times as long")
+        table.add("2,000, one worker", *many, f"{at_most(many[0] / few[0] / 10, 1.1)} times as long a deck")
         if resources.available_cores() > 1:
             shared = _batch(folder, 2000, 2)
             table.add("2,000, two workers", *shared, f"{at_least(many[0] / shared[0], 1.7)} times as fast")
