@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import sys
 import weakref
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from functools import lru_cache
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -48,6 +50,14 @@ def reuse_memory() -> None:
         mallopt(-1, 96 * 2**20)  # M_TRIM_THRESHOLD
 
 
+@lru_cache(1)
+def _blas(modules_loaded: int) -> Any:
+    """The loaded BLAS libraries. The argument renews the search after an import."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
 def in_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
     """`map` over the job's threads, for kernels that release the interpreter lock."""
     if threads() == 1 or len(items) < 2:
@@ -56,7 +66,9 @@ def in_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> li
 
     pool = ThreadPoolExecutor(threads())
     try:
-        return list(pool.map(function, items))
+        # Threads of BLAS within ours would wait on each other: tenfold slower DFT on a busy machine.
+        with _blas(len(sys.modules)).limit(limits=1):
+            return list(pool.map(function, items))
     finally:
         pool.shutdown(cancel_futures=True)
 
