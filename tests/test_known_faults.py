@@ -88,7 +88,7 @@ def test_two_molecules_come_apart_smoothly(level, model):
     gaps = sorted([2.56, 3.0, 3.24, 3.46, 3.7004, 3.816, 4.2, 5.0, 6.0, 8.0, 40.0])
     energies = np.array([pair(gap) for gap in gaps])
     assert np.abs(np.diff(energies)).max() < 3.0
-    if model != "GCOSMO":  # its cavitation term is that of one sphere with the whole volume
+    if model not in ("GCOSMO", "SM2", "SM3"):  # as published, these are not additive: see docs/models.md
         single = total(gaussian(f"{level} SCRF={model}", [["F", 0, 0, 0], ["H", 0, 0, 0.92]]))
         assert energies[-1] == pytest.approx(2.0 * single, abs=0.1)
 
