@@ -48,7 +48,7 @@ def mopac() -> Iterator[Table]:
         peers.mopac_single_point(SMALL)[0],
     )
     table.add(f"PM3-SM3 optimisation, {len(SMALL)} atoms", own, seconds, at_most(own / seconds, 80))
-    table.agree("MOPAC's heats, from newer physical constants", max(heats), 0.02, "kcal/mol an atom")
+    table.agree("MOPAC's heats of formation", max(heats), 0.02, "kcal/mol an atom")
     table.agree("AMSOL's ΔG", max(energies), 0.01, "kcal/mol")
     yield table
 

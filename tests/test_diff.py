@@ -109,3 +109,12 @@ def test_folders_junit_and_update(report, tmp_path):
     assert (expected / "same.out").read_text() == report
     (actual / "same.out").write_text("not a report")
     assert command("diff", expected, actual).returncode == 2
+
+
+def test_the_gradient_counts_except_at_the_end_of_an_optimisation(tmp_path):
+    found = {}
+    for task in ("Force", "Opt"):
+        for name, atoms in (("first", WATER), ("second", [[s, y, z, x] for s, x, y, z in WATER])):
+            (tmp_path / name).write_text(run(gaussian(f"PM3 SCRF=SM3 {task}", atoms))[1])
+        found[task] = any(text.startswith("gradient") for text in compare(tmp_path / "first", tmp_path / "second"))
+    assert found == {"Force": True, "Opt": False}

@@ -39,6 +39,8 @@ def _numbers(expected: JobReport, actual: JobReport, tolerances: Mapping[str, fl
                 yield f"{name}: {'missing' if name in expected.numbers else 'not expected'}"
             continue
         (kind, before, digit), (_, after, _) = expected.numbers[name], actual.numbers[name]
+        if kind == "gradient" and "OPTIMISATION HISTORY" in expected.sections:  # what is left depends on the path
+            continue
         if kind == "dihedral":
             after += 360.0 * round((before - after) / 360.0)
         limit = 0.0 if kind == "count" else max(tolerances[kind], digit)  # rounding alone can move the last digit
