@@ -4,6 +4,7 @@ import os
 import random
 import signal
 import subprocess
+import sys
 import time
 
 import pytest
@@ -119,3 +120,29 @@ def test_a_polite_signal_stops_cleanly(how, tmp_path):
     assert (tmp_path / "job.out").read_text() == "an earlier report"
     assert "SEARCH POINT 2" in (tmp_path / "job.out.part").read_text()
     assert recorded(tmp_path) >= 4 and not os.listdir(tmp_path / "tmp")
+
+
+SWALLOWING = """
+import signal, sys, time
+from solvent.cli.common import guarded
+
+class Finalised:
+    def __del__(self):
+        signal.raise_signal(signal.SIGTERM)
+
+def command():
+    Finalised()
+    try:
+        time.sleep(30)
+    finally:
+        time.sleep(0.3)
+        print("cleaned up")
+    return 0
+
+sys.exit(guarded("test", command))
+"""
+
+
+def test_a_signal_that_arrives_in_a_finaliser_is_not_lost():
+    done = subprocess.run([sys.executable, "-c", SWALLOWING], env=environment(), capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr.strip()) == (1, "cleaned up\n", "test: interrupted.")

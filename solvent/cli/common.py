@@ -30,11 +30,22 @@ def parser(name: str, description: str, epilog: str) -> argparse.ArgumentParser:
     return result
 
 
+def _interrupt(number: int, _frame: object) -> None:
+    """Finalisers and libraries can swallow the exception, so an alarm raises it again until it is being handled."""
+    signal.setitimer(signal.ITIMER_REAL, 0.1)
+    handled = sys.exception()
+    while handled is not None and not isinstance(handled, KeyboardInterrupt | GeneratorExit):
+        handled = handled.__context__
+    if handled is None or number != signal.SIGALRM:
+        raise KeyboardInterrupt
+
+
 def guarded(name: str, command: Callable[[], int], interrupted: str = "") -> int:
     """Turn every failure into one line on standard error and an exit status."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGALRM):
+        signal.signal(number, _interrupt)
     debug = bool(os.environ.get("SMX_DEBUG"))
+    sys.unraisablehook = lambda lost: None if lost.exc_type is KeyboardInterrupt else sys.__unraisablehook__(lost)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default" if debug else "ignore")
@@ -49,6 +60,8 @@ def guarded(name: str, command: Callable[[], int], interrupted: str = "") -> int
         failure = Failure.of(error)
         say(f"{name}: error: {failure.message}")
         return STATUSES.get(failure.status, OTHER)
+    finally:
+        signal.signal(signal.SIGALRM, signal.SIG_IGN)
     return OTHER
 
 
