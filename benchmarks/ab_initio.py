@@ -33,7 +33,7 @@ def step() -> Iterator[Table]:
     table.add("energy; PySCF", energy, their_energy, at_least(their_energy / energy, 5))
     table.add("with gradient; PySCF", exact, whole, at_least(whole / exact, 2.7))
     table.add("with gradient, ours density-fitted; PySCF", fitted, whole, at_least(whole / fitted, 6))
-    table.agree("PySCF's energy", record["energy_hartree"] - value, 1e-6, "hartree")
+    table.agree("PySCF's energy", record["energy_hartree"] - value, 1e-7, "hartree")
     table.agree("Its gradient", np.abs(record["gradient_hartree_bohr"] - gradient).max(), 2e-5, "hartree/bohr")
     exact_dg, fitted_dg = (
         KCAL_PER_HARTREE * (a["energy_hartree"] - b["energy_hartree"])

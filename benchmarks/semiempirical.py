@@ -99,7 +99,7 @@ def batch() -> Iterator[Table]:
         runs = [_batch(folder, count, 1) for count in (200, 200, 2000, 200, 200)]  # the machine's speed drifts
         many, few = runs.pop(2), np.mean(runs, axis=0).tolist()
         table.add("200, one worker", *few, "")
-        table.add("2,000, one worker", *many, f"{at_most(many[0] / few[0] / 10, 1.1)} times as long a deck")
+        table.add("2,000, one worker", *many, f"{at_most(many[0] / few[0] / 10, 1.05)} times as long a deck")
         if resources.available_cores() > 1:
             shared = _batch(folder, 2000, 2)
             table.add("2,000, two workers", *shared, f"{at_least(many[0] / shared[0], 1.7)} times as fast")
