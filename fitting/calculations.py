@@ -14,7 +14,7 @@ import numpy as np
 
 from parsers import basis_names
 from parsers.plan import Job, Method, Molecule
-from solvent import hamiltonians
+from solvent import files, hamiltonians
 from solvent.hamiltonians.base import System
 from solvent.models.populations import Populations
 from solvent.models.sm542 import Recipe, SM542Field
@@ -76,8 +76,7 @@ def electrostatics(level: Level, atoms: Atoms, parameters: dict[str, Any], organ
 
 def _compute(task: tuple[Path, Callable[..., Any], tuple[Any, ...]]) -> None:
     path, function, arguments = task
-    path.with_suffix(".part").write_text(json.dumps(function(*arguments)))
-    path.with_suffix(".part").replace(path)
+    files.write_text(path, json.dumps(function(*arguments)))
 
 
 def cached(folder: Path, function: Callable[..., Any], tasks: dict[str, tuple[Any, ...]], jobs: int) -> Sequence[Any]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import csv
-import fcntl
 import hashlib
 import io
 import json
@@ -20,6 +19,7 @@ from solvent import __version__, files, running
 from solvent.drivers.checkpoint import Checkpoint, InUse, fingerprint
 from solvent.drivers.deck import prepare
 from solvent.errors import RunError
+from solvent.report.layout import fixed
 from solvent.workers import Failure, Workers
 
 STATE, STATE_VERSION = ".smx-batch", 1
@@ -135,14 +135,8 @@ class Batch:
         with files.writing(folder):
             index.parent.mkdir(parents=True, exist_ok=True)
             self._lock = (index.parent / "lock").open("w")
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise RunError(
-                f"another smx-batch is writing to {folder}. Wait for it, or choose another folder."
-            ) from None
-        except OSError:
-            pass  # some cluster file systems have no locks
+        if not files.try_lock(self._lock):
+            raise RunError(f"another smx-batch is writing to {folder}. Wait for it, or choose another folder.")
         names: dict[str, str] = {}
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
             names = dict(json.loads(index.read_text())["names"])
@@ -168,8 +162,7 @@ class Batch:
     def write_summary(self) -> None:
         def cell(column: str, value: Any) -> str:
             if isinstance(value, float):
-                digits = 8 if column.endswith("hartree") else 4
-                return f"{round(value, digits) + 0.0:.{digits}f}"
+                return fixed(value, 8 if column.endswith("hartree") else 4).strip()
             text = printable(value or "")
             return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text  # or a spreadsheet would run it
 

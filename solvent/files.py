@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import fcntl
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, Any, BinaryIO
 
 from solvent.errors import RunError
 
@@ -19,6 +20,24 @@ def writing(path: Path) -> Iterator[None]:
         raise RunError(
             f"{path} cannot be written: {error.strerror or error}. Free some space, or choose another path."
         ) from None
+
+
+def try_lock(stream: IO[Any]) -> bool:
+    """Hold the file until it is closed. False if another process holds it."""
+    try:
+        fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    except OSError:
+        pass  # some cluster file systems have no locks
+    return True
+
+
+def write_all(stream: BinaryIO, content: bytes, path: Path) -> None:
+    """For an unbuffered stream, which may take only part of what it is given."""
+    with writing(path):
+        while content:
+            content = content[stream.write(content) :]
 
 
 def is_special(path: Path) -> bool:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import fcntl
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -82,19 +81,12 @@ def report_file(path: Path) -> Iterator[Write]:
         stream = growing.open("ab", buffering=0)
 
     def write(piece: str) -> None:
-        rest = piece.encode()
-        with files.writing(path):
-            while rest:
-                rest = rest[stream.write(rest) :]
+        files.write_all(stream, piece.encode(), path)
 
     with stream:
         if growing != path:
-            try:
-                fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise RunError(f"another running job is writing {path}. Wait for it, or choose another name.") from None
-            except OSError:
-                pass  # some cluster file systems have no locks
+            if not files.try_lock(stream):
+                raise RunError(f"another running job is writing {path}. Wait for it, or choose another name.")
             stream.truncate(0)
         try:
             yield write

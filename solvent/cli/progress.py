@@ -10,8 +10,8 @@ from parsers.errors import printable
 
 
 class Progress:
-    def __init__(self, lines: bool = True) -> None:
-        self._lines, self._live = lines, None
+    def __init__(self) -> None:
+        self._live = None
         if sys.stderr.isatty():
             from rich import progress
             from rich.console import Console
@@ -41,7 +41,7 @@ class Progress:
     def show(self, text: str, done: int = 0, total: int | None = None) -> None:
         count = f"{done}/{total}" if total else f"step {done}" * bool(done)
         if self._live is None:
-            if self._lines and done:
+            if done:
                 print(f"{count}: {printable(text)}", file=sys.stderr, flush=True)
             return
         if self._task is None or total != self._shape:

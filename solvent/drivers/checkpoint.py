@@ -8,7 +8,6 @@ kill at any moment leaves a valid record. The latest densities lie beside it, re
 from __future__ import annotations
 
 import contextlib
-import fcntl
 import hashlib
 import json
 import zipfile
@@ -20,7 +19,7 @@ import numpy as np
 
 from parsers.errors import DeckError
 from parsers.plan import Job
-from solvent.files import atomically, writing
+from solvent.files import atomically, try_lock, write_all, writing
 from solvent.results import Point
 from solvent.units import Array
 
@@ -67,13 +66,9 @@ class Checkpoint:
         header = {"format": FORMAT, "format_version": FORMAT_VERSION, "plan": fingerprint(jobs)}
         with writing(path):
             self._stream = path.open("a+b", buffering=0)
-        try:
-            fcntl.flock(self._stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+        if not try_lock(self._stream):
             self._stream.close()
-            raise InUse(path) from None
-        except OSError:
-            pass  # some cluster file systems have no locks
+            raise InUse(path)
         try:
             valid = self._load(header, restart)
         except DeckError:
@@ -118,10 +113,7 @@ class Checkpoint:
         return sum(len(line) + 1 for line in lines)
 
     def _append(self, entry: dict[str, Any]) -> None:
-        rest = json.dumps(entry).encode() + b"\n"
-        with writing(self.path):
-            while rest:
-                rest = rest[self._stream.write(rest) :]
+        write_all(self._stream, json.dumps(entry).encode() + b"\n", self.path)
 
     def recall(self, request: str, coordinates: Array) -> Point | None:
         points = self._recorded.get(request, [])

@@ -50,8 +50,6 @@ def resolve(constraints: tuple[Constraint, ...], symbols: tuple[str, ...], centr
     return list(found.values())
 
 
-def scan_grid(starts: list[float], steps: list[int], increments: list[float]) -> Iterator[tuple[float, ...]]:
-    """All the points of a scan; the last coordinate varies fastest."""
-    return product(
-        *([a + n * d for n in range(count + 1)] for a, count, d in zip(starts, steps, increments, strict=True))
-    )
+def scan_grid(axes: list[tuple[float, int, float]]) -> Iterator[tuple[float, ...]]:
+    """All the points of a scan, from each axis's start, steps and increment; the last varies fastest."""
+    return product(*([start + n * increment for n in range(steps + 1)] for start, steps, increment in axes))

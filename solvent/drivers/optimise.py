@@ -62,7 +62,7 @@ class Search:
         else:
             self._scanned = [index for index, constraint in enumerate(self._constraints) if constraint.steps]
             axes = [(c.value or 0.0, c.steps, c.increment) for c in self._constraints if c.steps]
-        for values in constraints.scan_grid(*(list(map(list, zip(*axes, strict=True))) or [[], [], []])):
+        for values in constraints.scan_grid(axes):
             for index, value in zip(self._scanned, values, strict=True):
                 if task.zmatrix:
                     self._variables[index] = value

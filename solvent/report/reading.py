@@ -7,6 +7,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from parsers.text import ANGSTROM_PER_BOHR
 from solvent.report import layout
 
 _LARGEST = 2**30
@@ -15,7 +16,6 @@ _ASSIGNMENT = re.compile(r" (\S.*?) *= +(\S+) ?(.*)")
 _BREAKDOWN = re.compile(r" \(\d[a-c]?\) +(\S+) .* (\S+) (kcal|a\.u\.)")
 _UNITS = {"hartree": "energy", "a.u.": "energy", "kcal": "dg", "debye": "dipole"}
 _PATH = ("GEOMETRY SEARCH", "OPTIMISATION HISTORY", "NORMAL MODES", "OUTCOME")
-_BOHR = 0.52917721092
 
 
 class Unreadable(Exception):
@@ -56,7 +56,7 @@ def _table_row(job: JobReport, section: str, words: list[str]) -> None:
     elif not re.fullmatch(r"[A-Z][a-z]?\d+", label):
         return
     elif section.startswith(("INPUT GEOMETRY", "CARTESIAN")):
-        name, unit = ("input geometry", _BOHR) if section.startswith("INPUT") else ("geometry", 1.0)
+        name, unit = ("input geometry", ANGSTROM_PER_BOHR) if section.startswith("INPUT") else ("geometry", 1.0)
         x, y, z = (unit * _number(word) for word in words[2:])
         job.geometries.setdefault(name, {})[label] = [x, y, z]
     elif section.startswith("INTERNAL"):

@@ -107,8 +107,12 @@ class GaussianSystem(System):
         values, vectors = np.linalg.eigh(span.T @ self.overlap @ span)
         return span @ vectors[:, values > _DEPENDENT] / np.sqrt(values[values > _DEPENDENT])
 
+    @cached_property
+    def _overlap_spectrum(self) -> tuple[Array, Array]:
+        return np.linalg.eigh(self.overlap)
+
     def _overlap_power(self, power: float) -> Array:
-        values, vectors = np.linalg.eigh(self.overlap)
+        values, vectors = self._overlap_spectrum
         return (vectors * np.maximum(values, _DEPENDENT) ** power) @ vectors.T
 
     def portable(self, state: State) -> Array:
