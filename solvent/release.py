@@ -1,3 +1,3 @@
 """Which release this is. Checkpoints and batch folders name the one that wrote them."""
 
-VERSION = "2.0.0.dev0"
+VERSION = "2.0.0"
