@@ -8,6 +8,7 @@ import contextlib
 import functools
 import gc
 import hashlib
+import importlib
 import os
 import sys
 import time
@@ -226,6 +227,8 @@ def _compute(options: argparse.Namespace, jobs: list[Job], energies: list[FreeEn
             layout=options.format,
         )
         with progress:
+            if not jobs[0].method.semiempirical:
+                _load_engine()
             results = running.execute(energies, write, outputs, checkpoint, progress.show, workers)
         succeeded = results[-1].failure is None
     return results
@@ -251,6 +254,14 @@ def _set_up_process(options: argparse.Namespace, jobs: list[Job]) -> None:
     task = jobs[0].task
     if len(jobs) == 1 and jobs[0].method.semiempirical and task.run in ("energy", "gradient") and not task.frequencies:
         gc.disable()
+
+
+def _load_engine() -> None:
+    """Import what Gaussian basis sets need, and spare the collector of garbage those objects, which all stay."""
+    gc.disable()
+    importlib.import_module("solvent.hamiltonians.abinitio.system")
+    gc.freeze()
+    gc.enable()
 
 
 def _results(options: argparse.Namespace, jobs: list[Job]) -> list[Result]:

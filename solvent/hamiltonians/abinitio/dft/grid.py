@@ -21,7 +21,7 @@ from solvent.units import Array
 
 Item = TypeVar("Item")
 
-_PORTIONS = 16
+_PORTIONS = 48
 _NO_SHARE = 1e-12  # a point is dropped if less of it belongs to its atom
 _CHUNK = 960  # points
 
