@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import io
 import json
 import subprocess
@@ -26,6 +27,7 @@ DECKS = Path(__file__).with_name("decks")
 LEVEL = "B3LYP/def2SVP Int=UltraFine"
 GRADIENT = f"{LEVEL} SCRF=(SMD,Solvent=Water,Gas=None) Force DensityFit"
 FREQUENCIES = f"{LEVEL} SCRF=(SMD,Solvent=Water) Freq"
+_PATIENCE = 8  # PySCF is stopped after so many times our time
 _WARM_UP = "HF/cc-pVTZ SCRF=SMD Opt Freq", "B3LYP/cc-pVTZ SCRF=SMD Opt Freq NMR Polar DensityFit"
 
 
@@ -61,6 +63,12 @@ def _launch(text: str, tree: Path, *flags: str, threads: int = 1) -> Job:
         return Job(used, json.loads(Path(folder, "job.json").read_text())["steps"][-1])
 
 
+def byte_compile(tree: Path) -> None:
+    """As pip does when it installs. With PYTHONDONTWRITEBYTECODE set, every run of a checkout would do it anew."""
+    for package in ("parsers", "solvent"):
+        compileall.compile_dir(tree / package, quiet=1)
+
+
 @cache
 def _warm(tree: Path) -> None:
     for route in _WARM_UP if tree == ROOT else (GRADIENT,):
@@ -85,6 +93,7 @@ def release_1() -> Path | None:
             return None
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(tree, filter="data")
+    byte_compile(tree)
     return tree
 
 
@@ -114,8 +123,11 @@ def against_pyscf() -> Iterator[Table]:
     table = Table("`Freq` beside PySCF's density-fitted Hessian, CPU seconds", ["", "ours", "PySCF", "times as fast"])
     for name in ("alanine", "paracetamol"):
         ours = run(name, FREQUENCIES)
-        seconds, theirs = isolated(peers.pyscf_frequencies, ours.atoms)
+        seconds, theirs = isolated(peers.pyscf_frequencies, ours.atoms, _PATIENCE * ours.used.cpu)
         table.add(name, ours.used.cpu, seconds, at_least(seconds / ours.used.cpu, 5))
+        if theirs is None:
+            table.remarks.append(f"{name}: PySCF was stopped, so its time and the ratio are lower bounds.")
+            continue
         mine = np.array(ours.record["frequencies_cm1"])
         apart = np.abs(mine - np.sort(theirs))[mine > 200.0]
         table.remarks.append(
@@ -125,8 +137,12 @@ def against_pyscf() -> Iterator[Table]:
 
 
 def threads() -> Iterator[Table]:
-    """It needs an otherwise idle machine. The last column shows whether the host of a virtual one was busy."""
-    table = Table("Threads, elapsed seconds", ["", "one", "two", "times as fast", "seconds that the host withheld"])
+    """It needs an otherwise idle machine.
+
+    The cores kept busy, CPU over elapsed time, do not follow the drift in a virtual machine's speed as the ratio does.
+    """
+    columns = ["", "one", "two", "times as fast", "cores kept busy", "seconds that the host withheld"]
+    table = Table("Threads, elapsed seconds", columns)
     if resources.available_cores() < 2:
         table.remarks.append("There is one core: skipped.")
     else:
@@ -134,7 +150,8 @@ def threads() -> Iterator[Table]:
             for label, route in (("energy and gradient", GRADIENT), ("Freq", FREQUENCIES)):
                 one, two = run(name, route), run(name, route, threads=2)
                 ratio = at_least(one.used.wall / two.used.wall, 1.7)
-                table.add(f"{name}, {label}", one.used.wall, two.used.wall, ratio, two.used.withheld)
+                busy = two.used.cpu / two.used.wall
+                table.add(f"{name}, {label}", one.used.wall, two.used.wall, ratio, busy, two.used.withheld)
             table.agree(
                 f"The energies of {name}", one.record["energy_hartree"] - two.record["energy_hartree"], 1e-8, "hartree"
             )
@@ -153,9 +170,9 @@ _SIZE_COLUMNS = ["", "atoms", "functions", "energy and gradient, s", "peak, MB",
 
 
 def sizes() -> Iterator[Table]:
-    """Up to 41 atoms in the default memory, and one job again in much less."""
+    """Up to 33 atoms in the default memory, and one job again in much less."""
     table = Table("Growth with size, CPU seconds", _SIZE_COLUMNS)
-    for name in ("alanine", "paracetamol", "caffeine", "ibuprofen", "penicillin_g"):
+    for name in ("alanine", "paracetamol", "caffeine", "ibuprofen"):
         _size_row(table, name, 4000, 4000)
     _size_row(table, "paracetamol", 700, 1100)
     roomy, cramped = run("paracetamol", FREQUENCIES).record, run("paracetamol", FREQUENCIES, "--memory", "1100").record
@@ -167,7 +184,7 @@ def sizes() -> Iterator[Table]:
 
 
 def imatinib() -> Iterator[Table]:
-    """This takes about as long as all the other parts together."""
+    """This takes an hour and 16 GB."""
     table = Table("Imatinib, CPU seconds", _SIZE_COLUMNS)
     _size_row(table, "imatinib", 8000, 16000)
     yield table

@@ -56,15 +56,20 @@ def pyscf_optimisation(atoms: Atoms, radii: Sequence[float]) -> tuple[float, lis
         ], energies
 
 
-def pyscf_frequencies(atoms: Atoms) -> tuple[float, list[float]]:
-    """Seconds for a density-fitted SCF and Hessian at B3LYP/def2-SVP in SMD water, and the wavenumbers."""
+def pyscf_frequencies(atoms: Atoms, limit: float) -> tuple[float, list[float] | None]:
+    """Seconds for a density-fitted SCF and Hessian at B3LYP/def2-SVP in SMD water, and the wavenumbers.
+
+    There are none if it takes more than `limit` seconds.
+    """
     from pyscf import dft, gto
     from pyscf.hessian import thermo
 
     mol = gto.M(atom=[(atom[0], atom[1:]) for atom in atoms], basis="def2-svp", verbose=0)
     solver = dft.RKS(mol, xc="b3lypg").density_fit("def2-universal-jkfit").SMD()
     solver.grids.atom_grid, solver.with_solvent.solvent = (99, 590), "water"
-    seconds, hessian = timed(lambda: solver.run().Hessian().kernel())
+    seconds, hessian = timed_within(lambda: solver.run().Hessian().kernel(), limit)
+    if hessian is None:
+        return seconds, None
     return seconds, thermo.harmonic_analysis(mol, hessian, imaginary_freq=False)["freq_wavenumber"].tolist()
 
 

@@ -15,7 +15,7 @@ _LEVEL = "B3LYP/def2SVP SCRF=(CPCM,Solvent=Water)"
 _STATES = 10
 _EXCITATIONS = f"TD(NStates={_STATES},Full)"
 _CRAMPED_MB = 1100
-_PATIENCE = 5  # PySCF is stopped after so many times our time
+_PATIENCE = 4  # PySCF is stopped after so many times our time
 
 
 def spectra() -> Iterator[Table]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks import grid_arithmetic
 from benchmarks.drugs import FREQUENCIES, deck
 from benchmarks.measuring import Table, isolated, timed
 from solvent import resources
@@ -50,11 +51,10 @@ def _measure() -> tuple[float, list[Stage]]:
     stages.append(Stage("fitting: integrals and metric", seconds, rows * fit**2))
     stage("fitting: J and K, a cycle", lambda: repulsion.energy(densities, True), fit * o * (4.0 * rows + n * n))
     stage("fitting: gradient", lambda: repulsion.gradient(densities, densities, True))
-    xc.matrices(densities)
-    stage("functional: fine grid, a build", lambda: xc.matrices(densities))
-    xc.coarse.matrices(densities)
-    stage("functional: coarse grid, a cycle", lambda: xc.coarse.matrices(densities))
-    stage("functional: gradient of a step", lambda: xc.gradient(densities, None, True, rough=True))
+    on_grid = grid_arithmetic.flops(xc, o, moves)
+    stage("functional: fine grid, a build", lambda: xc.matrices(densities), on_grid.build)
+    stage("functional: coarse grid, a cycle", lambda: xc.coarse.matrices(densities), on_grid.coarse_build)
+    stage("functional: gradient of a step", lambda: xc.gradient(densities, None, True, rough=True), on_grid.gradient)
     field = stage("solvent: surface and matrices", lambda: energy.model.prepare(system, held))
     stage("solvent: integrals and first cycle", lambda: field.respond(densities[0].copy()))
     stage("solvent: a cycle", lambda: field.respond(0.999 * densities[0]))
@@ -64,7 +64,7 @@ def _measure() -> tuple[float, list[Stage]]:
     spins = [skeleton.moving(system.mol, orbitals[0])]
     flops = fit * (3.0 * n * o * fit + moves * o * o * (2.0 * o + v + moves) + 12.0 * o * o * fit + 24.0 * rows * o)
     stage("Hessian: fitted two-electron terms", lambda: fitted_curvature.curvature(part, spins, lambda *_: None), flops)
-    stage("Hessian: functional", lambda: xc.curvature(orbitals, [spins[0].occupied]))
+    stage("Hessian: functional (share: at most)", lambda: xc.curvature(orbitals, [spins[0].occupied]), on_grid.hessian)
     stage("Hessian: solvent", lambda: field.curvature(orbitals, [spins[0].occupied]))
     pairs, rotations = float(o * v), [np.random.default_rng(0).normal(size=(moves, v, o)) / np.sqrt(o * v)]
     kernels = stage(
@@ -73,8 +73,9 @@ def _measure() -> tuple[float, list[Stage]]:
     stage(
         "response: repulsion, a cycle", lambda: [k.apply(rotations) for k in kernels], moves * pairs * (pairs + 2 * fit)
     )
-    for name, kernel in (("functional", xc.kernel(orbitals)), ("solvent", field.kernel(orbitals))):
-        stage(f"response: {name}, a cycle", lambda kernel=kernel: kernel.apply(rotations))
+    of_functional, of_solvent = xc.kernel(orbitals), field.kernel(orbitals)
+    stage("response: functional, a cycle (share: at most)", lambda: of_functional.apply(rotations), on_grid.response)
+    stage("response: solvent, a cycle", lambda: of_solvent.apply(rotations))
     return rate, stages
 
 

@@ -5,7 +5,7 @@ from pyscf.hessian import thermo
 
 from solvent.coupling.free_energy import FreeEnergy
 from solvent.units import ANGSTROM_PER_BOHR, WAVENUMBER_PER_ROOT_CURVATURE
-from tests.support import WATER, gaussian, plan, pyscf_molecule
+from tests.support import WATER, gaussian, plan, pyscf_molecule, step
 from tests.validation.tables import Table
 
 STEP = 1e-3  # bohr: on a grid, the Minnesota functionals' energies ripple on a scale not much longer
@@ -47,9 +47,9 @@ def frequencies(name, route, charge, multiplicity):
     energy.hamiltonian.gradient_tolerance = 1e-8
     slopes = []
     for mode in modes:
-        step = STEP / np.linalg.norm(mode)
-        ahead, behind = (energy.evaluate(here + s * mode, True, held=held).gradient for s in (step, -step))
-        slopes.append((np.ravel(ahead) - np.ravel(behind)) / (2 * step))
+        size = STEP / np.linalg.norm(mode)
+        ahead, behind = (energy.evaluate(here + s * mode, True, held=held).gradient for s in (size, -size))
+        slopes.append((np.ravel(ahead) - np.ravel(behind)) / (2 * size))
     modes = modes.reshape(len(modes), -1)
     curvatures = [
         np.linalg.eigvalsh(0.5 * (h + h.T)) for h in (modes @ hessian @ modes.T, modes @ np.transpose(slopes))
@@ -63,4 +63,9 @@ def tables(folder):
         ours, theirs = frequencies(name, route, charge, multiplicity)
         worst = np.argmax(np.abs(ours - theirs))
         table.add(f"{name}{'+' if charge else ''}, {route}", ours[worst], theirs[worst], 2.0)
+        if "SCRF" in route:
+            decks = (gaussian(f"{route} {job}", atoms_of(name)) for job in ("Freq", "Freq=Numer"))
+            ours, theirs = (np.array(step(deck)["frequencies_cm1"]) for deck in decks)
+            worst = np.argmax(np.abs(ours - theirs))
+            table.add(f"{name}, {route}, beside Freq=Numer", ours[worst], theirs[worst], 2.0)
     yield table
