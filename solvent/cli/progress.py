@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import sys
+import time
 from typing import TYPE_CHECKING
 
 from parsers.errors import printable
 
 if TYPE_CHECKING:
     import rich.progress
+
+_QUIET_SECONDS = 10.0  # between a log's lines on one stage
 
 
 def _live_display() -> rich.progress.Progress:
@@ -34,6 +37,8 @@ class Progress:
         self._live = _live_display() if sys.stderr.isatty() else None
         self._task: rich.progress.TaskID | None = None
         self._total: int | None = None
+        self._logged_text = ""
+        self._logged_at = 0.0
 
     def __enter__(self) -> Progress:
         if self._live:
@@ -45,12 +50,14 @@ class Progress:
             self._live.stop()
 
     def show(self, text: str, done: int = 0, total: int | None = None) -> None:
-        """What is under way. A log gets a line only when something is `done`."""
+        """What is under way. A log gets a line only when something is `done`, and few while the text stays the same."""
         count = ""
         if total or done:
             count = f"{done}/{total}" if total else f"step {done}"
         if self._live is None:
-            if done:
+            repeats = text == self._logged_text and time.monotonic() < self._logged_at + _QUIET_SECONDS
+            if done and not (repeats and total and done < total):
+                self._logged_text, self._logged_at = text, time.monotonic()
                 print(f"{count}: {printable(text)}", file=sys.stderr, flush=True)
             return
         if self._task is None or total != self._total:

@@ -109,7 +109,8 @@ def _frequency_settings(energy: FreeEnergy) -> dict[str, str]:
 
 
 def _spectra_settings(job: Job) -> dict[str, str]:
-    task, settings = job.task, {}
+    task = job.task
+    settings = {}
     if wanted := task.excitations:
         kinds = {"singlets" if job.method.reference == "R" else "states": wanted.same_spin, "triplets": wanted.triplets}
         counts = " and ".join(f"{count} {kind}" for kind, count in kinds.items() if count)
@@ -122,9 +123,10 @@ def _spectra_settings(job: Job) -> dict[str, str]:
     if fields := task.polarisabilities:
         settings["POLARISABILITY"] = "static and dynamic" if fields.frequencies else "static"
         if job.solvation:
-            settings["SOLVENT IN POLARISABILITY"] = _SOLVENT_RESPONSES[
-                fields.equilibrium if fields.frequencies else fields.equilibrium is not False
-            ]
+            equilibrium = fields.equilibrium
+            if equilibrium is None and not fields.frequencies:
+                equilibrium = True
+            settings["SOLVENT IN POLARISABILITY"] = _SOLVENT_RESPONSES[equilibrium]
     return settings
 
 

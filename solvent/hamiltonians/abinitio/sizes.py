@@ -105,16 +105,17 @@ class Sizes:
         if wanted := task.excitations:
             count = max(wanted.same_spin, wanted.triplets)
             vectors = min(pairs, most_trial_vectors(count))
-            needs.append(
-                integrals + batch + (4 * vectors + 16 * min(pairs, followed_roots(count))) * pairs + 8 * vectors**2
-            )
+            roots = min(pairs, followed_roots(count))
+            subspace = (4 * vectors + 16 * roots) * pairs + 8 * vectors**2
+            needs.append(integrals + batch + subspace)
         if task.polarisabilities:
             needs.append(integrals + batch + (4 * MOST_FIELD_VECTORS + 60) * pairs)
         if task.shieldings:
             strips = self.threads * 3 * (2 * self.highest_momentum + 2) * n * fit
             halves = (self.threads + 2) * 3 * self.most_functions * occupied * fit
-            needs.append(integrals + (5 * occupied**2 * fit + strips + halves) * fitted + 100 * pairs)
-            needs[-1] += (30 + 9 * self.spins * (self.threads + 3)) * n**2
+            london = 5 * occupied**2 * fit + strips + halves if fitted else 0.0
+            matrices = (30 + 9 * self.spins * (self.threads + 3)) * n**2
+            needs.append(integrals + london + matrices + 100 * pairs)
         return _LOOSE + max(needs)
 
     def mp2(self, job: Job) -> float:
