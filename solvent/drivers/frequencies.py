@@ -19,6 +19,7 @@ from solvent.units import Array, symmetric
 STATIONARY = 2e-3  # hartree/bohr: a larger gradient deserves a warning
 _TRUSTED_ABOVE = 200.0  # 1/cm; nobody expects lower modes to be precise
 _ROUGH_SHIFT = 8.0  # 1/cm
+_RIPPLE = 60.0  # 1/cm: turning a molecule among its cavity's points can give a soft mode this much, real or imaginary
 
 
 def masses_of(molecule: Molecule) -> Array:
@@ -87,6 +88,11 @@ def _remarks(result: Result, point: Point, wavenumbers: Array) -> list[str]:
     if task.optimises and imaginary != (task.run == "saddle"):
         kind = "transition state" if task.run == "saddle" else "minimum"
         notes.append(f"This is no {kind}: {imaginary} of its frequencies are imaginary.")
+    if "SURFACE ELEMENTS" in point.facts and ((wavenumbers < 0.0) & (wavenumbers > -_RIPPLE)).any():
+        notes.append(
+            f"An imaginary frequency below {_RIPPLE:.0f}i can come from the cavity's discrete points alone. The thermal "
+            "corrections lack it; as a real mode it would lower the Gibbs energy by 0.7 kcal/mol or more."
+        )
     free_gradient = np.delete(np.ravel(point.gradient or []), list(task.hessian_frozen))
     if np.abs(free_gradient).max(initial=0.0) > STATIONARY and not task.project_gradient:
         notes.append("The geometry is not stationary, so the frequencies have limited meaning.")

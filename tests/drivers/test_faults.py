@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from solvent.coupling.free_energy import FreeEnergy
+from solvent.drivers import frequencies
 from solvent.errors import NotConverged
 from tests.support import DATA, WATER, gamess, gaussian, joined, molecule, run, step
 
@@ -117,3 +118,17 @@ def test_a_frequency_that_rests_on_a_kink_in_the_areas_is_noted():
         "not smooth" in note for note in step(gaussian("HF/STO-3G SCRF=(SMD,Solvent=Ethanol) Freq", rows))["notes"]
     )
     assert not any("not smooth" in note for note in step(gaussian("HF/STO-3G SCRF=SMD Freq"))["notes"])
+
+
+@pytest.mark.parametrize(
+    ("solvent", "lowest", "noted"), [("SCRF=CPCM", -30.0, True), ("SCRF=CPCM", -300.0, False), ("", -30.0, False)]
+)
+def test_a_small_imaginary_frequency_in_a_cavity_is_noted(monkeypatch, solvent, lowest, noted):
+    normal_modes = frequencies.normal_modes
+
+    def softened(*arguments):
+        wavenumbers, modes = normal_modes(*arguments)
+        return np.append(lowest, wavenumbers[1:]), modes
+
+    monkeypatch.setattr(frequencies, "normal_modes", softened)
+    assert any("discrete points" in note for note in step(gaussian(f"HF/STO-3G {solvent} Freq"))["notes"]) == noted
