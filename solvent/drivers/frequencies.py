@@ -90,8 +90,8 @@ def _remarks(result: Result, point: Point, wavenumbers: Array) -> list[str]:
         notes.append(f"This is no {kind}: {imaginary} of its frequencies are imaginary.")
     if "SURFACE ELEMENTS" in point.facts and ((wavenumbers < 0.0) & (wavenumbers > -_RIPPLE)).any():
         notes.append(
-            f"An imaginary frequency below {_RIPPLE:.0f}i can come from the cavity's discrete points alone. The thermal "
-            "corrections lack it; as a real mode it would lower the Gibbs energy by 0.7 kcal/mol or more."
+            f"An imaginary frequency below {_RIPPLE:.0f}i can come from the cavity's discrete points alone. The "
+            "thermal corrections lack it; as a real mode it would lower the Gibbs energy by 0.7 kcal/mol or more."
         )
     free_gradient = np.delete(np.ravel(point.gradient or []), list(task.hessian_frozen))
     if np.abs(free_gradient).max(initial=0.0) > STATIONARY and not task.project_gradient:
