@@ -1,6 +1,6 @@
 """What the fast default gives: frequencies beside Gaussian's logs, and a minimum beside that of --exact.
 
-`python -m tests.validation.fast_default FOLDER` also takes the largest log, which alone needs most of an hour.
+`python -m tests.validation.fast_default FOLDER` also takes the largest log, which alone needs a quarter of an hour.
 """
 
 import json
