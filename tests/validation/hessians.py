@@ -57,15 +57,18 @@ def frequencies(name, route, charge, multiplicity):
     return [WAVENUMBER_PER_ROOT_CURVATURE * np.sign(values) * np.sqrt(np.abs(values)) for values in curvatures]
 
 
+def _add_worst(table, label, ours, theirs):
+    worst = np.argmax(np.abs(ours - theirs))
+    table.add(label, ours[worst], theirs[worst], 2.0)
+
+
 def tables(folder):
     table = Table("Analytic DFT frequencies: the worst mode of each molecule (1/cm)", "differences")
     for name, route, charge, multiplicity in CASES:
-        ours, theirs = frequencies(name, route, charge, multiplicity)
-        worst = np.argmax(np.abs(ours - theirs))
-        table.add(f"{name}{'+' if charge else ''}, {route}", ours[worst], theirs[worst], 2.0)
+        label = f"{name}{'+' if charge else ''}, {route}"
+        _add_worst(table, label, *frequencies(name, route, charge, multiplicity))
         if "SCRF" in route:
             decks = (gaussian(f"{route} {job}", atoms_of(name)) for job in ("Freq", "Freq=Numer"))
             ours, theirs = (np.array(step(deck)["frequencies_cm1"]) for deck in decks)
-            worst = np.argmax(np.abs(ours - theirs))
-            table.add(f"{name}, {route}, beside Freq=Numer", ours[worst], theirs[worst], 2.0)
+            _add_worst(table, f"{label}, beside Freq=Numer", ours, theirs)
     yield table
